@@ -1,0 +1,147 @@
+"""General plots. Each returns its figure, and draws on `ax` if given one from `panels`."""
+
+from collections.abc import Mapping, Sequence
+from fractions import Fraction
+from itertools import cycle
+from typing import Any
+
+import numpy as np
+from matplotlib import colormaps
+from matplotlib.axes import Axes
+from matplotlib.ticker import NullLocator
+from numpy.typing import ArrayLike
+
+from gsocp._figures.style import GREY, MARKERS, PanelFigure, finish, panels, styled
+
+# One unnamed curve, or curves by label. A tuple (x, y) brings its own abscissae.
+Series = ArrayLike | Mapping[str, Any]
+
+_MOST_TICKS = 7
+_MOST_LEVELS = 5
+
+
+def _draw(ax: Axes, x: ArrayLike, series: Series, marked: Sequence[str] | bool) -> None:
+    named = series if isinstance(series, Mapping) else {"": series}
+    markers = cycle(MARKERS)
+    for label, data in named.items():
+        is_pair = isinstance(data, tuple) and len(data) == 2 and np.ndim(data[0]) == 1
+        xs, ys = np.broadcast_arrays(*(data if is_pair else (x, data)))
+        look: dict[str, Any] = {}
+        if marked is True:
+            look = {"marker": next(markers)}
+        elif marked and label in marked:
+            look = {"marker": next(markers), "linestyle": "none"}
+        ax.plot(xs, ys, label=label, fillstyle="none", **look)
+
+
+@styled
+def curves(
+    x: ArrayLike,
+    series: Series,
+    xlabel: str,
+    ylabel: str,
+    *,
+    title: str = "",
+    points: Sequence[str] = (),
+    ax: Axes | None = None,
+    **settings: Any,
+) -> PanelFigure:
+    """Plot curves against x; those named in `points` get markers in place of a line.
+
+    Further keywords, such as `yscale="log"` or `ylim=(0, 1)`, go to `Axes.set`.
+    """
+    ax = ax or panels()[1][0]
+    _draw(ax, x, series, points)
+    ax.set(**settings)
+    return finish(ax, xlabel, ylabel, title)
+
+
+def curve_panels(
+    x: ArrayLike, series_by_ylabel: Mapping[str, Series], xlabel: str, **options: Any
+) -> PanelFigure:
+    """Plot one panel of `curves` for each entry of a mapping from y label to series."""
+    figure, axes = panels(len(series_by_ylabel))
+    for ax, (ylabel, series) in zip(axes, series_by_ylabel.items(), strict=True):
+        curves(x, series, xlabel, ylabel, ax=ax, **options)
+    return figure
+
+
+@styled
+def error_plot(
+    x: ArrayLike,
+    errors: Series,
+    xlabel: str = "time steps $N$",
+    ylabel: str = "error",
+    *,
+    slopes: Sequence[float] = (1 / 6, 1 / 4, 1),
+    title: str = "",
+    ax: Axes | None = None,
+) -> PanelFigure:
+    """Plot errors on log-log axes, under a fan of reference lines of the given orders.
+
+    The lines fall as x grows if x is a number of steps (integers), and as x shrinks otherwise.
+    """
+    ax = ax or panels()[1][0]
+    sizes = np.asarray(x)
+    counts_steps = np.issubdtype(sizes.dtype, np.integer)
+    _draw(ax, sizes, errors, marked=True)
+    ax.set_xscale("log", base=2 if sizes.max() < 100 * sizes.min() else 10)
+    ax.set_yscale("log", nonpositive="mask")
+    if counts_steps:
+        ticks = sizes[:: -(-len(sizes) // _MOST_TICKS)]
+        ax.set_xticks(ticks, [str(tick) for tick in ticks])
+    ax.xaxis.set_minor_locator(NullLocator())
+    _reference_slopes(ax, np.sort(sizes)[[0, -1] if counts_steps else [-1, 0]], slopes)
+    return finish(ax, xlabel, ylabel, title)
+
+
+def _reference_slopes(ax: Axes, ends: np.ndarray, slopes: Sequence[float]) -> None:
+    """Draw lines from the coarse end, ends[0], and name their orders at the fine end."""
+    top, refinement = 1.6 * ax.dataLim.y1, ends.min() / ends.max()
+    for slope in slopes:
+        ax.plot(ends, [top, top * refinement**slope], color=GREY, linewidth=0.8, linestyle=":")
+    ax.margins(x=0.15)
+    line_height = 0.065 * np.log(ax.dataLim.y1 / ax.dataLim.y0)
+    height, rightwards = np.inf, ends[1] > ends[0]
+    for slope in sorted(slopes):
+        height = min(np.log(top * refinement**slope), height - line_height)
+        ax.annotate(
+            str(Fraction(slope).limit_denominator(24)),
+            (ends[1], np.exp(height)),
+            xytext=(5 if rightwards else -5, 0),
+            textcoords="offset points",
+            ha="left" if rightwards else "right",
+            va="center",
+            color=GREY,
+            fontsize=9,
+        )
+
+
+@styled
+def heat_map(
+    t: ArrayLike,
+    x: ArrayLike,
+    values: ArrayLike,
+    label: str,
+    *,
+    xlabel: str = "time $t$",
+    ylabel: str = "state $x$",
+    title: str = "",
+    ax: Axes | None = None,
+) -> PanelFigure:
+    """Colour the (t, x) plane by values[i, j] at (t[i], x[j]); NaN is left blank."""
+    ax = ax or panels()[1][0]
+    field = np.asarray(values, dtype=float).T
+    levels = np.unique(field[np.isfinite(field)])
+    look: dict[str, Any] = {}
+    if is_discrete := 0 < len(levels) <= _MOST_LEVELS:
+        # A policy with a few values gets one colour for each, not a continuous scale.
+        field = np.where(np.isfinite(field), np.searchsorted(levels, field), np.nan)
+        shades = colormaps["cividis"].resampled(len(levels))
+        look = {"cmap": shades, "vmin": -0.5, "vmax": len(levels) - 0.5}
+    mesh = ax.pcolormesh(np.asarray(t), np.asarray(x), field, rasterized=True, **look)
+    bar = ax.figure.colorbar(mesh, ax=ax, label=label)
+    if is_discrete:
+        bar.set_ticks(range(len(levels)), labels=[f"{level:.3g}" for level in levels])
+    ax.grid(False)
+    return finish(ax, xlabel, ylabel, title)
