@@ -1,0 +1,43 @@
+PYTHON ?= python3
+BIN := .venv/bin
+INSTALLED := .venv/installed
+# The arrays are small, so threads in the linear algebra only cost time.
+export OMP_NUM_THREADS := 1
+export OPENBLAS_NUM_THREADS := 1
+
+.PHONY: book test refresh lab pins clean
+
+# Execute every notebook and build the site; any warning is an error.
+book: $(INSTALLED)
+	$(BIN)/jupyter-book build . --all --nitpick --warningiserror --keep-going
+	@echo "Open _build/html/index.html"
+
+test: $(INSTALLED)
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/pytest
+	$(BIN)/pytest --nbval --nbval-current-env --nbval-sanitize-with tools/nbval.cfg book
+
+# Store new outputs in every notebook, or only in NOTEBOOKS="book/examples/heat.ipynb ...".
+refresh: $(INSTALLED)
+	$(BIN)/python tools/refresh.py $(NOTEBOOKS)
+
+lab: $(INSTALLED)
+	$(BIN)/python -m pip install --quiet --constraint requirements.txt --editable ".[lab]"
+	$(BIN)/jupyter lab book/index.ipynb --ServerApp.root_dir=book
+
+# Bring requirements.txt in line with pyproject.toml, for every platform. Needs uv.
+pins:
+	uv pip compile pyproject.toml --extra book --extra test --universal --python-version 3.11 \
+		--no-annotate --custom-compile-command "make pins" --quiet --output-file requirements.txt
+
+clean:
+	rm -rf _build
+
+$(INSTALLED): requirements.txt pyproject.toml
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11))' || \
+		{ echo "Python 3.11 or newer is needed. Name one with: make PYTHON=python3.12"; exit 1; }
+	$(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --quiet --requirement requirements.txt --editable .
+	touch $@
