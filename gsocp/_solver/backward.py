@@ -1,0 +1,101 @@
+"""The backward loop: scheme (3.10) at every node of one mesh, from T down to 0."""
+
+import sys
+from collections.abc import Iterable
+
+import numpy as np
+
+from .assembled import AssembledStep
+from .errors import Array, GsocpError
+from .layout import Layout
+from .mesh import Interpolant, Mesh
+from .scheme import Function, Scheme
+from .terminal import discretise
+
+_LARGEST_MATRIX = 6e8  # bytes; beyond this, assembling a step saves little
+
+
+class Sweep:
+    """The values v_n on a mesh. Unless `keep` is set, only v_0 and v_1 remain."""
+
+    def __init__(
+        self,
+        scheme: Scheme,
+        layout: Layout,
+        mesh: Mesh,
+        *,
+        average: bool,
+        keep: bool,
+        spare_memory: float,
+        progress: bool | None,
+    ) -> None:
+        self.scheme, self.layout, self.mesh = scheme, layout, mesh
+        self._travels, steps = bool(layout.shifts.any()), scheme.steps
+        # Without noise at the low end nothing smooths g, and only its own values will do.
+        average = average and scheme.model.problem.volatility[0] > 0
+        self._terminal = discretise(
+            lambda x: scheme.model.terminal(x + layout.frame[:, -1:]), mesh, average
+        )
+        self._values = np.empty((steps + 1 if keep else 2, mesh.nodes.shape[1]))
+        self._values[steps % len(self._values)] = self._terminal.values
+        fits = AssembledStep.bytes_needed(scheme, mesh) <= min(spare_memory, _LARGEST_MATRIX)
+        assembled = AssembledStep(scheme, mesh) if fits else None
+
+        for n in _with_progress(range(steps - 1, -1, -1), progress):
+            t, later, origin = scheme.time(n), self.interpolant(n + 1), self._origin(n)
+            shift = layout.shifts[:, n] if self._travels else None
+            scan = assembled.scan(t, origin, shift, later) if assembled else None
+            x = mesh.nodes if origin is None else mesh.nodes + origin[:, None]
+            values = scheme.step(t, x, later, scan)
+            self._values[n % len(self._values)] = (
+                self._bounded(n, values) if self._terminal.jumps else values
+            )
+        if not np.isfinite(self._values[0]).all():
+            raise GsocpError(
+                "The values overflowed. Try rescaling terminal and running, or check discount."
+            )
+
+    def interpolant(self, n: int) -> Interpolant:
+        values = self._values[n % len(self._values)]
+        return Interpolant(self.mesh, values, self._origin(n), self._terminal.jumps)
+
+    def later(self, n: int) -> Function:
+        """v_{n+1}, which at the last step is g itself."""
+        if n + 1 < self.scheme.steps:
+            return self.interpolant(n + 1)
+        terminal = self.scheme.model.terminal
+        return lambda x: terminal(self.inside(n + 1, x.reshape(len(x), -1))).reshape(x.shape[1:])
+
+    def inside(self, n: int, x: Array) -> Array:
+        """The nearest points of the mesh's domain at step n."""
+        origin = self.layout.frame[:, n, None]
+        return x.clip(self.mesh.low + origin, self.mesh.high + origin)
+
+    def value(self, n: int, x: Array) -> Array:
+        """v_n at any states, by one more step rather than by interpolation."""
+        if n == self.scheme.steps:
+            return np.array(self.scheme.model.terminal(x))
+        values = self.scheme.step(self.scheme.time(n), x, self.later(n))
+        return values if n + 1 == self.scheme.steps else self._bounded(n, values)
+
+    def _origin(self, n: int) -> Array | None:
+        return self.layout.frame[:, n] if self._travels else None
+
+    def _bounded(self, n: int, values: Array) -> Array:
+        """With no running reward, v_n lies in the discounted range of g; a spline may not."""
+        model = self.scheme.model
+        if not (model.is_zero("running") and model.is_constant("discount")):
+            return values
+        left = self.scheme.time(self.scheme.steps - n)
+        factor = np.exp(-model.constants["discount"].item() * left)
+        return values.clip(factor * self._terminal.least, factor * self._terminal.most)
+
+
+def _with_progress(steps: range, progress: bool | None) -> Iterable[int]:
+    """By default a bar appears only on a terminal, so that no notebook stores one."""
+    if not (progress or (progress is None and sys.stderr and sys.stderr.isatty())):
+        return steps
+    from tqdm import tqdm
+
+    bar: Iterable[int] = tqdm(steps, unit="step", leave=False, delay=0 if progress else 2)
+    return bar

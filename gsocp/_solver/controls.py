@@ -1,0 +1,71 @@
+"""Control sets, and the candidates at which a step first looks."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .errors import Array, GsocpError, finite_array, ordered_pairs
+
+# Scan points along each side of a box with 1, 2, 3 or more sides, at each level of refinement.
+_SCAN_POINTS = ((17, 33, 65), (7, 9, 13), (4, 5, 7), (3, 3, 4))
+
+
+@dataclass(frozen=True)
+class Interval:
+    """A scalar control that takes every value from ``low`` to ``high``."""
+
+    low: float
+    high: float
+
+    def __post_init__(self) -> None:
+        pair = ordered_pairs("Interval", (self.low, self.high), "two finite numbers", (1,))
+        object.__setattr__(self, "low", float(pair[0]))
+        object.__setattr__(self, "high", float(pair[1]))
+
+
+@dataclass(frozen=True)
+class Box:
+    """A vector control whose component ``a[i]`` takes every value in ``bounds[i] = (low, high)``."""
+
+    bounds: Sequence[tuple[float, float]]
+
+    def __post_init__(self) -> None:
+        pairs = ordered_pairs("Box", self.bounds, "a list of finite (low, high) pairs", (2,))
+        object.__setattr__(self, "bounds", tuple(map(tuple, pairs.tolist())))
+
+
+class Candidates(NamedTuple):
+    """A finite control set, or the tensor grid that scans a continuum."""
+
+    points: Array  # (components, candidates)
+    scalar: bool  # whether the user's functions see `a` without its component axis
+    shape: tuple[int, ...] | None = None  # of the tensor grid; None for a finite set
+
+
+def checked_controls(controls: Any) -> Interval | Box | list[Any] | None:
+    if controls is None or isinstance(controls, Interval | Box):
+        return controls
+    needed = "a list of finite numbers or of vectors of one length, an Interval or a Box"
+    points = finite_array("controls", controls, needed, (1, 2))
+    if points.size == 0:
+        raise GsocpError("controls is empty. Give at least one, or None for no control.")
+    if isinstance(controls, tuple) and points.shape == (2,):
+        first, second = (f"{point:g}" for point in points)
+        raise GsocpError(
+            f"controls=({first}, {second}) is ambiguous. Write gsocp.Interval({first}, {second}) "
+            f"for every value between the two, or [{first}, {second}] for just these two."
+        )
+    return list(points.tolist())
+
+
+def candidates(controls: Any, level: int) -> Candidates:
+    if not isinstance(controls, Interval | Box):
+        points = np.array([0.0] if controls is None else controls)
+        return Candidates(np.atleast_2d(points.T), scalar=points.ndim == 1)
+    bounds = controls.bounds if isinstance(controls, Box) else [(controls.low, controls.high)]
+    count = _SCAN_POINTS[min(len(bounds), 4) - 1][min(level, 2)]
+    sides = [np.linspace(low, high, count if low < high else 1) for low, high in bounds]
+    grid = np.array(np.meshgrid(*sides, indexing="ij"))
+    return Candidates(grid.reshape(len(bounds), -1), isinstance(controls, Interval), grid.shape[1:])

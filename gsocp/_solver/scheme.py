@@ -1,0 +1,103 @@
+"""One step of scheme (3.10).
+
+    v_n(x) = opt over a of  opt over ξ in Θ of  f Δ + exp(−c Δ) E v_{n+1}(X),
+    X = x + b Δ + σ √Δ ξ + h Δ ξ²,
+
+with the coefficients taken at (t_n, x, a). Nothing here knows about a grid: v_{n+1} is any function.
+"""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from .controls import candidates
+from .errors import Array, require_type
+from .families import AnyFamily
+from .model import Model
+from .optimise import first_best, maximise
+from .problem import VECTOR_COEFFICIENTS
+
+Function = Callable[[Array], Array]  # (m, ...) states -> (...) values
+
+_BLOCK = 2**15  # destinations handled at a time, so that they stay in the processor's cache
+_SCAN_BLOCK = 2**17  # pairs of state and control held at a time, which bounds the memory
+
+
+class Scheme:
+    def __init__(self, model: Model, steps: int, family: AnyFamily, level: int = 1) -> None:
+        require_type("family", family, AnyFamily, "GaussHermite(), Trinomial() or Family([...])")
+        problem = model.problem
+        self.model, self.steps, self.dt = model, steps, problem.horizon / steps
+        self.laws = family._laws(*problem.volatility)
+        self.options = candidates(problem.controls, level)
+        best = {"max": np.maximum.reduce, "min": np.minimum.reduce}
+        self.nature, self.controller = best[problem.nature], best[problem.controller]
+
+    def time(self, n: int) -> float:
+        return self.model.problem.horizon * n / self.steps
+
+    def moves(self, drift: Array, diffusion: Array, qv_drift: Array) -> Array:
+        """X − x for each point ξ of the family, as (m, family points, states)."""
+        noise = np.sqrt(self.dt) * self.laws.points[:, None]
+        moves: Array = drift[:, None] * self.dt + diffusion[:, None] * noise
+        return moves + qv_drift[:, None] * noise**2 if qv_drift.any() else moves
+
+    def outcomes(self, t: float, x: Array, a: Array, later: Function) -> Array:
+        """f Δ + exp(−c Δ) E later(X) under each law, for paired states and controls."""
+        model = self.model
+        moves = self.moves(*(model(name, t, x, a) for name in VECTOR_COEFFICIENTS))
+        expected = self.laws.weights @ later(x[:, None] + moves)
+        discount = np.exp(-model("discount", t, x, a) * self.dt)
+        return model("running", t, x, a) * self.dt + discount * expected
+
+    def reply(self, t: float, x: Array, a: Array, later: Function) -> Array:
+        """The outcome once nature, who sees the control, has chosen its law."""
+        blocks = _blocks(x.shape[1], _BLOCK // self.laws.points.size)
+        return np.concatenate(
+            [self.nature(self.outcomes(t, x[:, i], a[:, i], later)) for i in blocks]
+        )
+
+    def pairs(self, x: Array) -> tuple[Array, Array]:
+        """Every state with every candidate control, the candidates varying slowest."""
+        controls = self.options.points
+        return np.tile(x, controls.shape[1]), np.repeat(controls, x.shape[1], axis=1)
+
+    def step(self, t: float, x: Array, later: Function, scan: Array | None = None) -> Array:
+        """v_n at the states x. `scan` may hold the replies to the candidate controls already."""
+        if scan is not None and self.options.shape is None:
+            return np.asarray(self.controller(scan) if len(scan) > 1 else scan[0])
+        return self.optimum(t, x, later, scan)[0]
+
+    def optimum(
+        self, t: float, x: Array, later: Function, scan: Array | None = None
+    ) -> tuple[Array, Array]:
+        """v_n and the control that attains it."""
+        count = self.options.points.shape[1]
+        if scan is None:
+            if len(blocks := _blocks(x.shape[1], _SCAN_BLOCK // count)) > 1:
+                parts = [self.optimum(t, x[:, i], later) for i in blocks]
+                return np.hstack([p[0] for p in parts]), np.hstack([p[1] for p in parts])
+            scan = self.reply(t, *self.pairs(x), later).reshape(count, -1)
+        sign = _sign(self.model.problem.controller)
+        value, control = maximise(
+            lambda a, i: sign * self.reply(t, x[:, i], a, later), sign * scan, self.options
+        )
+        return sign * value, control
+
+    def volatility(self, t: float, x: Array, a: Array, later: Function) -> Array:
+        """The standard deviation of nature's law; the lowest, where several tie."""
+        outcomes = self.outcomes(t, x, a, later)
+        size = abs(outcomes) + abs(self.outcomes(t, x, a, lambda y: abs(later(y))))
+        law = first_best(_sign(self.model.problem.nature) * outcomes, size.max(axis=0))
+        volatilities = np.sqrt(self.laws.moment(2))
+        volatilities[[0, -1]] = self.model.problem.volatility  # the ends, free of rounding
+        return np.asarray(volatilities[law])
+
+
+def _sign(mode: str) -> int:
+    return 1 if mode == "max" else -1
+
+
+def _blocks(count: int, size: int) -> list[slice]:
+    size = max(size, 1)
+    return [slice(start, start + size) for start in range(0, count, size)]

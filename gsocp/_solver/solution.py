@@ -1,0 +1,137 @@
+"""The result of `solve`, and the questions that it answers."""
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .backward import Sweep
+from .errors import Array, GsocpError, finite_array
+from .problem import Problem
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+class Solution:
+    """The scheme's value function and policies, as returned by `solve`.
+
+    A query at a time in [t_n, t_{n+1}) uses t_n. Its ``x`` is one state or an array of them, with
+    the component axis first if the state is a vector. Outside `region_at` it raises.
+
+    Attributes:
+        value: The value at (0, x0).
+        problem: The problem that was solved.
+        x0: The starting state.
+        steps: The number of time steps.
+        grid_error: How far the last refinement and widening of the default grid moved `value`.
+            None if the grid had a spacing. It says nothing of the time error: see `estimate`.
+        grid_tolerance: What `grid_error` had to meet, or None.
+    """
+
+    def __init__(
+        self, sweep: Sweep, grid_error: float | None = None, grid_tolerance: float | None = None
+    ) -> None:
+        self._sweep, self._model = sweep, sweep.scheme.model
+        self.problem: Problem = self._model.problem
+        self.x0: Any = self._state(self._model.x0[:, 0])
+        self.steps: int = sweep.scheme.steps
+        self.value: float = float(sweep.value(0, self._model.x0)[0])
+        self.grid_error, self.grid_tolerance = grid_error, grid_tolerance
+
+    def __repr__(self) -> str:
+        return f"Solution(value={self.value:.6g}, x0={self.x0}, steps={self.steps})"
+
+    def region_at(self, t: float) -> tuple[Any, Any]:
+        """The lowest and highest states at which the solution can be queried at time t."""
+        low, high = self._region(self._step(t))
+        return self._state(low), self._state(high)
+
+    def value_at(self, t: float, x: ArrayLike) -> Any:
+        """The value at (t, x), in money of time t."""
+        return self._query(self._step(t), x, self._sweep.value)
+
+    def control_at(self, t: float, x: ArrayLike) -> Any:
+        """The optimal control, found afresh at x. At T, that of the last step.
+
+        Of controls that tie, the first in a list is taken, or the lowest that the search of an
+        `Interval` or a `Box` meets.
+        """
+        if self.problem.controls is None:
+            raise GsocpError("This problem has no controls. Try volatility_at.")
+        scalar = self._sweep.scheme.options.scalar
+        return self._query(
+            min(self._step(t), self.steps - 1),
+            x,
+            lambda n, y: self._control(n, y)[0] if scalar else self._control(n, y),
+            asked_at=self._step(t),
+        )
+
+    def volatility_at(self, t: float, x: ArrayLike) -> Any:
+        """Nature's reply to the optimal control; of those that tie, the lowest volatility."""
+        return self._query(
+            min(self._step(t), self.steps - 1),
+            x,
+            lambda n, y: self._policy(n, y)[1],
+            asked_at=self._step(t),
+        )
+
+    def plot(self) -> "Figure":
+        """Draw the value, the control and nature's volatility, and return the figure."""
+        # The one upward import, deferred so that `import gsocp` does not load matplotlib.
+        from gsocp._figures.solution import plot_solution
+
+        return plot_solution(self)
+
+    def _control(self, n: int, x: Array) -> Array:
+        scheme = self._sweep.scheme
+        return scheme.optimum(scheme.time(n), x, self._sweep.later(n))[1]
+
+    def _policy(self, n: int, x: Array) -> tuple[Array, Array]:
+        scheme, control = self._sweep.scheme, self._control(n, x)
+        return control, scheme.volatility(scheme.time(n), x, control, self._sweep.later(n))
+
+    def _state(self, x: Array) -> Any:
+        return float(x[0]) if self._model.scalar else x.copy()
+
+    def _region(self, n: int) -> Array:
+        return self._sweep.layout.region + self._sweep.layout.frame[:, n]
+
+    def _step(self, t: float) -> int:
+        horizon = self.problem.horizon
+        share = float(finite_array("t", t, "one finite number", (0,))) / horizon
+        if not -1e-12 <= share <= 1 + 1e-12:
+            raise GsocpError(f"t = {t} is outside the solved times, 0 to {horizon:g}.")
+        return min(int((share + 2e-12) * self.steps), self.steps)
+
+    def _query(
+        self,
+        n: int,
+        x: ArrayLike,
+        answer: Callable[[int, Array], Array],
+        asked_at: int | None = None,
+    ) -> Any:
+        m = self._model.dimension
+        if not self._model.scalar and isinstance(x, list | tuple) and len(x) == m:
+            parts = [finite_array("x", part, "finite numbers") for part in x]
+            try:
+                x = np.broadcast_arrays(*parts)
+            except ValueError:
+                raise GsocpError("The components of x have shapes that do not broadcast.") from None
+        given = finite_array("x", x, "finite numbers")
+        states = given[None] if self._model.scalar else given
+        if states.shape[:1] != (m,):
+            raise GsocpError(f"x must have its {m} component(s) first; got shape {given.shape}.")
+        points = states.reshape(m, -1)
+        low, high = self._region(n if asked_at is None else asked_at)[..., None]
+        slack = 1e-9 * (high - low) + 1e-14 * abs(high)
+        if (outside := ((points < low - slack) | (points > high + slack)).any(axis=0)).any():
+            raise GsocpError(
+                f"x = {self._state(points[:, outside.argmax()])} is outside the solved region, "
+                f"which at this time runs from {self._state(low[:, 0])} to "
+                f"{self._state(high[:, 0])}. Try solving with grid=gsocp.Grid(region=...)."
+            )
+        result = answer(n, points) if points.size else answer(n, self._model.x0)[..., :0]
+        result = result.reshape(result.shape[:-1] + states.shape[1:])
+        return result if result.ndim else float(result)
