@@ -5,7 +5,7 @@ INSTALLED := .venv/installed
 export OMP_NUM_THREADS := 1
 export OPENBLAS_NUM_THREADS := 1
 
-.PHONY: book test refresh lab pins clean
+.PHONY: book test refresh lab pdf pins clean
 
 # Execute every notebook and build the site; any warning is an error.
 book: $(INSTALLED)
@@ -26,6 +26,9 @@ refresh: $(INSTALLED)
 lab: $(INSTALLED)
 	$(BIN)/python -m pip install --quiet --constraint requirements.txt --editable ".[lab]"
 	$(BIN)/jupyter lab book/index.ipynb --ServerApp.root_dir=book
+
+pdf: book
+	$(BIN)/python tools/pdf.py
 
 # Bring requirements.txt in line with pyproject.toml, for every platform. Needs uv.
 pins:

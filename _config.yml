@@ -15,6 +15,9 @@ execute:
 parse:
   myst_enable_extensions: [colon_fence, dollarmath]
 
+latex:
+  use_jupyterbook_latex: false
+
 html:
   home_page_in_navbar: true
 
@@ -23,11 +26,25 @@ launch_buttons:
   colab_url: ""
 
 sphinx:
-  extra_extensions: [sphinx-mathjax-offline, sphinx.ext.autodoc, sphinx.ext.napoleon]
   local_extensions:
     plain_markdown: tools
   recursive_update: true
   config:
+    # Listed in full to leave out sphinx_thebe, which needs a network and breaks scripts when idle.
+    extensions:
+      - myst_nb
+      - jupyter_book
+      - plain_markdown
+      - sphinx-mathjax-offline
+      - sphinx.ext.autodoc
+      - sphinx.ext.napoleon
+      - sphinx_book_theme
+      - sphinx_comments
+      - sphinx_copybutton
+      - sphinx_design
+      - sphinx_external_toc
+      - sphinx_togglebutton
+      - sphinxcontrib.bibtex
     bibtex_reference_style: author_year
     bibtex_default_style: plain
     html_static_path: [book/_static]

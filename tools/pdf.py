@@ -1,0 +1,83 @@
+"""Join the built pages into one and print it, with its internal links, to _build/gsocp.pdf."""
+
+import sys
+from collections.abc import Iterator
+from pathlib import Path
+from urllib.parse import urldefrag, urljoin, urlsplit
+
+from bs4 import BeautifulSoup, Tag
+from chromium import NOT_FOUND, find_chromium
+from playwright.sync_api import sync_playwright
+
+BUILD = Path(__file__).resolve().parents[1] / "_build"
+FRONT_PAGE = BUILD / "html" / "book" / "index.html"
+FOOTER = '<div class="pageNumber" style="font-size: 8pt; margin: auto"></div>'
+
+
+def pages() -> Iterator[tuple[Path, BeautifulSoup]]:
+    """Yield the pages in reading order."""
+    path: Path | None = FRONT_PAGE
+    while path:
+        page = BeautifulSoup(path.read_text(encoding="utf-8"), "html.parser")
+        following = page.select_one("link[rel=next]")
+        yield path, page
+        path = (path.parent / following["href"]).resolve() if following else None
+
+
+def anchor(url: str) -> str:
+    """Name a place in the joined page after its address in the site."""
+    address, fragment = urldefrag(url)
+    return f"{address.removeprefix(FRONT_PAGE.parent.as_uri())}-{fragment}".replace("/", "-")
+
+
+def chapter(path: Path, page: BeautifulSoup) -> Tag:
+    """Return a page's text with its addresses made good for the joined page."""
+    url, article = path.as_uri(), page.select_one("article.bd-article")
+    for element in article.select("[id]"):
+        element["id"] = anchor(f"{url}#{element['id']}")
+    for link in article.select("a[href]"):
+        if not urlsplit(link["href"]).scheme:
+            link["href"] = "#" + anchor(urljoin(url, link["href"]))
+    for image in article.select("img"):
+        image["src"] = urljoin(url, image["src"])
+    for solution in article.select("details.solution"):
+        solution["open"] = ""
+    article["id"] = anchor(url)
+    return article
+
+
+def main() -> None:
+    executable = find_chromium() or sys.exit(NOT_FOUND)
+    joined = BeautifulSoup(FRONT_PAGE.read_text(encoding="utf-8"), "html.parser")
+    joined.body.clear()
+    joined.body["class"] = "bd-content whole-book"
+    joined.body.extend([chapter(path, page) for path, page in pages()])
+
+    # Beside the front page, whose styles and scripts it shares.
+    source, target = FRONT_PAGE.with_name("whole-book.html"), BUILD / "gsocp.pdf"
+    source.write_text(str(joined), encoding="utf-8")
+    try:
+        with sync_playwright() as playwright:
+            tab = playwright.chromium.launch(executable_path=executable).new_page(offline=True)
+            tab.goto(source.as_uri(), timeout=0)
+            tab.evaluate("MathJax.startup.promise.then(() => document.fonts.ready).then(() => 0)")
+            tab.evaluate("document.documentElement.dataset.theme = 'light'")
+            tab.pdf(
+                path=target,
+                format="A4",
+                margin=dict.fromkeys(("top", "bottom", "left", "right"), "18mm"),
+                scale=0.8,
+                print_background=True,
+                display_header_footer=True,
+                header_template="<span></span>",
+                footer_template=FOOTER,
+                outline=True,
+                tagged=True,
+            )
+    finally:
+        source.unlink()
+    print(f"Open {target.relative_to(BUILD.parent)}")
+
+
+if __name__ == "__main__":
+    main()
