@@ -1,0 +1,11 @@
+"""The ledger: what we assert about each statement of the paper, with a check for each assertion.
+
+Each topic is a module that exports CLAIMS.
+"""
+
+from gsocp._paper.claims import examples, tables
+from gsocp._paper.claims._claim import Claim, Outcome, Verdict
+
+CLAIMS: tuple[Claim, ...] = (*examples.CLAIMS, *tables.CLAIMS)
+
+__all__ = ["CLAIMS", "Claim", "Outcome", "Verdict"]

@@ -1,0 +1,40 @@
+"""What a line of the ledger is."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from enum import StrEnum
+from typing import NamedTuple
+
+
+class Verdict(StrEnum):
+    """What a passing check establishes, and no more."""
+
+    PROVED = "proved"
+    SUPPORTED = "supported"
+    CORRECTED = "corrected"
+    REPAIRED = "repaired"
+    CITED = "cited"
+    REPRODUCED = "reproduced"
+    EXPLAINED = "explained"
+
+
+class Outcome(NamedTuple):
+    """What a check measured, in a sentence, and whether that bears the claim out."""
+
+    evidence: str
+    passed: bool
+
+
+@dataclass(frozen=True, kw_only=True)
+class Claim:
+    """One checkable assertion about a numbered statement of the paper.
+
+    `check` runs with no arguments. It takes the formula, exponent or weight under test as a
+    parameter with a default, so that the tests can hand it a wrong one and see it fail.
+    """
+
+    statement: str  # as numbered in the paper: "Theorem 4.1", "Table 2"
+    claim: str  # in our own words, as plain text
+    verdict: Verdict
+    page: str  # where the evidence is shown: the path under book/, without a suffix
+    check: Callable[[], Outcome]

@@ -1,0 +1,5 @@
+"""Control problems stated in sympy, so that one statement serves both proof and computation."""
+
+from gsocp.symbolic._problem import SymbolicProblem
+
+__all__ = ["SymbolicProblem"]
