@@ -20,7 +20,9 @@ PAGES = sorted(
 NOTEBOOKS = [path for path in PAGES if path.suffix == ".ipynb"]
 CHAPTERS = [path for path in NOTEBOOKS if path.parent not in (BOOK, BOOK / "reference")]
 IMAGE_DATA = re.compile(r"[A-Za-z0-9+/=]{200,}")
-MACHINE_PATH = re.compile(r"(?<![\w.])/(home|Users|root|tmp|work|usr|opt|var)/|\b[A-Z]:\\\\Users")
+MACHINE_PATH = re.compile(
+    r"(?<![\w.])/(?:home|Users|root|tmp|work|usr|opt|var)/\S*|\b[A-Z]:\\\\Users"
+)
 
 
 def read(path):
@@ -51,7 +53,8 @@ def check_nothing_is_exempt(notebook):
 
 
 def check_no_trace_of_the_machine(notebook):
-    assert not MACHINE_PATH.search(IMAGE_DATA.sub("", nbformat.writes(notebook)))
+    paths = MACHINE_PATH.findall(IMAGE_DATA.sub("", nbformat.writes(notebook)))
+    assert not paths
     for cell in code_cells(notebook.cells):
         assert "execution" not in cell.metadata, "timings are stored: make refresh"
         assert all(output.get("name") != "stderr" for output in cell.outputs), cell.source
@@ -72,6 +75,14 @@ def check_markdown_is_plain(notebook):
             assert not re.search(r"(```|:::)\{|(?<!\S)\{[a-z:]+\}`", cell.source), cell.source
 
 
+def check_quoted_formulas_are_on_one_line(notebook):
+    """JupyterLab would typeset the quotation's ">" marks as part of the formula."""
+    for cell in notebook.cells:
+        if cell.cell_type == "markdown":
+            for formula in re.findall(r"\$\$.+?\$\$|\$.+?\$", cell.source, re.DOTALL):
+                assert "\n>" not in formula, formula
+
+
 def check_exercise_is_solved(notebook):
     sources = [cell.source for cell in notebook.cells]
     starts = [index for index, source in enumerate(sources) if source.startswith("### Solution")]
@@ -86,6 +97,7 @@ CHECKS = [
     check_no_trace_of_the_machine,
     check_figures_are_described,
     check_markdown_is_plain,
+    check_quoted_formulas_are_on_one_line,
 ]
 
 
@@ -121,6 +133,7 @@ EXERCISE = [new_markdown_cell("## Exercise"), new_markdown_cell("### Solution")]
         (check_figures_are_described, [executed(FIGURE), new_markdown_cell("**Figure.** A line.")]),
         (check_figures_are_described, [executed(FIGURE, alt="A line.")]),
         (check_markdown_is_plain, [new_markdown_cell("See {ref}`theorem`.")]),
+        (check_quoted_formulas_are_on_one_line, [new_markdown_cell("> $$\n> x\n> $$")]),
         (check_exercise_is_solved, [executed(FIGURE)]),
         (check_exercise_is_solved, [executed(FIGURE), *EXERCISE]),
     ],

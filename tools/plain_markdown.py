@@ -6,6 +6,8 @@
 | `alt` in a code cell's metadata             | its figure's alt text                |
 | the section `### Solution`                  | a fold-out                           |
 | `[Peng (2019)](../references.bib#peng2019)` | a citation                           |
+
+Keep each formula in a box on one line: JupyterLab would typeset the ">" that starts the next.
 """
 
 import re

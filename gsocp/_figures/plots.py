@@ -21,7 +21,7 @@ _MOST_LEVELS = 5
 
 
 def _draw(ax: Axes, x: ArrayLike, series: Series, marked: Sequence[str] | bool) -> None:
-    named = series if isinstance(series, Mapping) else {"": series}
+    named: Mapping[str, Any] = series if isinstance(series, Mapping) else {"": series}
     markers = cycle(MARKERS)
     for label, data in named.items():
         is_pair = isinstance(data, tuple) and len(data) == 2 and np.ndim(data[0]) == 1

@@ -34,7 +34,8 @@ class Slider:
     def _repr_html_(self) -> str:
         lines = ['<div class="slider">']
         for index, (label, images) in enumerate(zip(self.labels, self.frames, strict=True)):
-            hidden = "" if index == self.start else " hidden"
+            # JupyterLab drops an attribute with no value from a notebook that it has not run.
+            hidden = "" if index == self.start else ' hidden="hidden"'
             lines.append(f'<div class="slider-frame" data-label="{escape(label)}"{hidden}>')
             lines.extend(
                 f'<img alt="{escape(label)}" width="{width}" '

@@ -33,7 +33,7 @@ def plot_solution(solution: Solution) -> Figure:
     figure, axes = panels(len(queries) * states)
     for row, (name, query) in enumerate(queries.items()):
         for component in range(states):
-            series = {}
+            series: dict[str, Any] = {}
             for t in times:
                 series |= _slice(solution, query, t, component)
             xlabel = f"state $x_{component}$" if states > 1 else "state $x$"

@@ -1,0 +1,116 @@
+"""Figures and tables show the data they are given."""
+
+import re
+import subprocess
+import sys
+from io import BytesIO
+
+import matplotlib.pyplot as plt
+import numpy as np
+import pytest
+import sympy as sp
+from PIL import Image
+
+import gsocp
+from gsocp._figures.plots import curve_panels, curves, error_plot, heat_map
+from gsocp._figures.slider import slider
+from gsocp._figures.tables import bound, table
+
+X = np.linspace(0, 1, 5)
+
+
+@pytest.fixture(autouse=True)
+def no_windows():
+    plt.switch_backend("agg")
+    yield
+    plt.close("all")
+
+
+def test_table_escapes_what_markdown_would_misread():
+    shown = table(["$|x|$", "n"], [["x**2 | y", 3], [sp.Rational(1, 6), 12]])._repr_markdown_()
+    assert shown.splitlines() == [
+        r"| $\vert x\vert $ | n |",
+        "| :-- | --: |",
+        r"| x\*\*2 \| y | 3 |",
+        r"| $\frac{1}{6}$ | 12 |",
+    ]
+
+
+def test_table_refuses_unformatted_floats_and_ragged_rows():
+    with pytest.raises(TypeError, match="few digits"):
+        table(["a"], [[np.float64(0.1)]])
+    with pytest.raises(ValueError, match="2 cells"):
+        table(["a", "b"], [["1"]])
+
+
+def test_tables_do_not_load_matplotlib():
+    code = "import sys, gsocp._figures.tables; print('matplotlib' in sys.modules)"
+    assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "False"
+
+
+@pytest.mark.parametrize(
+    ("value", "text"), [(-3e-16, "< 1e-12"), (-2e-9, "-2.0e-09"), (float("nan"), "nan")]
+)
+def test_bound_hides_only_round_off(value, text):
+    assert bound(value) == text
+
+
+@pytest.mark.parametrize(("x", "sign"), [([16, 32, 64], -1), ([0.1, 0.05, 0.025], 1)])
+def test_reference_lines_have_the_orders_they_are_labelled_with(x, sign):
+    (ax,) = error_plot(x, [0.4, 0.2, 0.1]).axes
+    slopes = [np.polyfit(*np.log(line.get_data()), 1)[0] for line in ax.lines[1:]]
+    assert slopes == pytest.approx(sign * np.array([1 / 6, 1 / 4, 1]))
+    assert [text.get_text() for text in ax.texts] == ["1/6", "1/4", "1"]
+
+
+def test_heat_map_runs_time_across_and_names_each_level():
+    values = np.where(X > 0.6, 1.0, 0.5) * np.ones((3, 1))
+    ax, bar = heat_map([0, 1, 2], X, values, "volatility").axes
+    assert ax.collections[0].get_array()[:, 0].tolist() == [0, 0, 0, 1, 1]
+    assert [label.get_text() for label in bar.get_yticklabels()] == ["0.5", "1"]
+
+
+def test_each_panel_is_one_small_image_and_the_users_style_is_untouched():
+    before = plt.rcParams["axes.prop_cycle"]
+    images = curve_panels(X, {"a": X, "b": -X}, "x").panel_images()
+    assert [Image.open(BytesIO(png)).size for png, _ in images] == [(576, 512)] * 2
+    assert max(len(png) for png, _ in images) < 20_000
+    assert plt.rcParams["axes.prop_cycle"] == before
+    assert plt.get_fignums() == []
+
+
+def test_slider_shows_one_frame_on_axes_that_hold_them_all():
+    figures = {scale: curves(X, scale * X, "x", "y") for scale in (1, 2, 3)}
+    html = slider(figures.get, [1, 2, 3], "c")._repr_html_()
+    frames = re.findall(r'data-label="(.*?)"( hidden)?', html)
+    assert frames == [("c = 1", " hidden"), ("c = 2", ""), ("c = 3", " hidden")]
+    assert figures[1].axes[0].get_ylim() == pytest.approx((-0.15, 3.15))
+
+
+def test_solution_plot_shows_value_control_and_volatility():
+    problem = gsocp.Problem(
+        horizon=1,
+        volatility=(0.5, 1),
+        terminal=lambda x: x**2,
+        running=lambda t, x, a: a,
+        controls=[0, 2],
+    )
+    value, control, volatility = gsocp.solve(problem, x0=0.0, steps=8).plot().axes
+    x, y = value.lines[0].get_data()
+    assert y == pytest.approx(x**2 + 3, abs=1e-3)
+    assert set(control.lines[0].get_ydata()) == {2}
+    assert volatility.lines[0].get_ydata() == pytest.approx(1)
+
+
+def test_solution_plot_slices_two_states_through_x0():
+    problem = gsocp.Problem(
+        horizon=1,
+        volatility=(0.5, 1),
+        terminal=lambda x: x[0] + 2 * x[1],
+        diffusion=lambda t, x, a: (1, 0.5),
+    )
+    axes = gsocp.solve(problem, x0=[1.0, 3.0], steps=4).plot().axes
+    assert [ax.get_ylabel() for ax in axes] == ["value"] * 2 + ["worst-case volatility"] * 2
+    (x0, along_first), (x1, along_second) = (ax.lines[0].get_data() for ax in axes[:2])
+    assert along_first == pytest.approx(x0 + 6, abs=1e-3)
+    assert along_second == pytest.approx(1 + 2 * x1, abs=1e-3)
