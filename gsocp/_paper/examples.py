@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any, NamedTuple
 
 import sympy as sp
@@ -84,20 +84,18 @@ def wave(periodic: bool = True) -> sp.Expr:
     )
 
 
+_problem = partial(SymbolicProblem, time=t, state=x, horizon=T, volatility=(low, high))
+
 HEAT = Example(
-    problem=SymbolicProblem(time=t, state=x, horizon=T, volatility=(low, high), terminal=wave()),
+    problem=_problem(terminal=wave()),
     value=DECAY * wave(),
     policy=None,
     parameters={T: 1, low: sp.Rational(1, 10), high: 1},
 )
 
 CONSUMPTION = Example(
-    problem=SymbolicProblem(
-        time=t,
-        state=x,
+    problem=_problem(
         action=a,
-        horizon=T,
-        volatility=(low, high),
         terminal=x,
         drift=kappa * x - a,
         diffusion=a,
@@ -113,12 +111,8 @@ CONSUMPTION = Example(
 )
 
 DEGENERATE = Example(
-    problem=SymbolicProblem(
-        time=t,
-        state=x,
+    problem=_problem(
         action=a,
-        horizon=T,
-        volatility=(low, high),
         terminal=x,
         drift=2 * a * sp.sin(t + x) ** 2 - 1,
         diffusion=sp.sin(t + x) ** 2,
