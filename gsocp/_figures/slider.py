@@ -32,7 +32,8 @@ class Slider:
         return f"<Slider from {self.labels[0]} to {self.labels[-1]}>"
 
     def _repr_html_(self) -> str:
-        lines = ['<div class="slider">']
+        # The attribute keeps JupyterLab from taking the arrow keys for itself.
+        lines = ['<div class="slider" data-lm-suppress-shortcuts="true">']
         for index, (label, images) in enumerate(zip(self.labels, self.frames, strict=True)):
             # JupyterLab drops an attribute with no value from a notebook that it has not run.
             hidden = "" if index == self.start else ' hidden="hidden"'
