@@ -1,7 +1,7 @@
 """The solver, which needs only numpy, scipy and tqdm.
 
 Read `scheme` first: it is equation (3.10). `backward` loops over it on a `mesh`, which `layout`
-places where `reach` says that the chain can go, and `solve` refines that mesh until it settles.
+places where `reach` says that the chain can go, and `refinement` refines it until it settles.
 """
 
 from .controls import Box, Interval

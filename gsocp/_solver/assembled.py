@@ -81,7 +81,10 @@ class AssembledStep:
                 chances = scheme.laws.weights[law, support, None]
                 data[span] = (weights[:, support] * chances).T.ravel()
                 columns[span] = (first[support].T[:, :, None] + offsets).ravel()
-        return csr_array((data, columns, starts), (starts.size - 1, mesh.coefficients))
+        matrix = csr_array((data, columns, starts), (starts.size - 1, mesh.coefficients))
+        if scheme.steps >= 64:  # points in one cell share their entries; merging costs 30 steps
+            matrix.sum_duplicates()
+        return matrix
 
 
 def _entries_per_pair(scheme: Scheme, mesh: Mesh) -> int:

@@ -23,22 +23,23 @@ class Sweep:
         scheme: Scheme,
         layout: Layout,
         mesh: Mesh,
-        *,
         average: bool,
+        memory_limit: float,
+        *,
         keep: bool,
-        spare_memory: float,
         progress: bool | None,
     ) -> None:
         self.scheme, self.layout, self.mesh = scheme, layout, mesh
         self._travels, steps = bool(layout.shifts.any()), scheme.steps
         # Without noise at the low end nothing smooths g, and only its own values will do.
         average = average and scheme.model.problem.volatility[0] > 0
-        self._terminal = discretise(
+        self.terminal = discretise(
             lambda x: scheme.model.terminal(x + layout.frame[:, -1:]), mesh, average
         )
         self._values = np.empty((steps + 1 if keep else 2, mesh.nodes.shape[1]))
-        self._values[steps % len(self._values)] = self._terminal.values
-        fits = AssembledStep.bytes_needed(scheme, mesh) <= min(spare_memory, _LARGEST_MATRIX)
+        self._values[steps % len(self._values)] = self.terminal.values
+        spare = memory_limit - bytes_stored(mesh.nodes.shape[1], len(self._values), len(mesh.shape))
+        fits = AssembledStep.bytes_needed(scheme, mesh) <= min(spare, _LARGEST_MATRIX)
         assembled = AssembledStep(scheme, mesh) if fits else None
 
         for n in _with_progress(range(steps - 1, -1, -1), progress):
@@ -48,7 +49,7 @@ class Sweep:
             x = mesh.nodes if origin is None else mesh.nodes + origin[:, None]
             values = scheme.step(t, x, later, scan)
             self._values[n % len(self._values)] = (
-                self._bounded(n, values) if self._terminal.jumps else values
+                self._bounded(n, values) if self.terminal.jumps else values
             )
         if not np.isfinite(self._values[0]).all():
             raise GsocpError(
@@ -57,7 +58,7 @@ class Sweep:
 
     def interpolant(self, n: int) -> Interpolant:
         values = self._values[n % len(self._values)]
-        return Interpolant(self.mesh, values, self._origin(n), self._terminal.jumps)
+        return Interpolant(self.mesh, values, self._origin(n), self.terminal.jumps)
 
     def later(self, n: int) -> Function:
         """v_{n+1}, which at the last step is g itself."""
@@ -88,7 +89,12 @@ class Sweep:
             return values
         left = self.scheme.time(self.scheme.steps - n)
         factor = np.exp(-model.constants["discount"].item() * left)
-        return values.clip(factor * self._terminal.least, factor * self._terminal.most)
+        return values.clip(factor * self.terminal.least, factor * self.terminal.most)
+
+
+def bytes_stored(nodes: float, times: int, dimension: int) -> float:
+    """The values that a sweep keeps, its work arrays, and the envelope that placed its mesh."""
+    return float(8 * nodes * (times + 16 * 2**dimension) + 400 * times * dimension)
 
 
 def _with_progress(steps: range, progress: bool | None) -> Iterable[int]:

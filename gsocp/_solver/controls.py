@@ -27,7 +27,7 @@ class Interval:
 
 @dataclass(frozen=True)
 class Box:
-    """A vector control whose component ``a[i]`` takes every value in ``bounds[i] = (low, high)``."""
+    """A vector control: ``a[i]`` takes every value in ``bounds[i] = (low, high)``."""
 
     bounds: Sequence[tuple[float, float]]
 

@@ -57,8 +57,8 @@ def _peaks(scan: Array, top: Array, tolerance: Array) -> NDArray[np.bool_]:
     """Local maxima of the scan that are steep enough to hide a value above `top`."""
     peaks, drop = np.ones(scan.shape, bool), np.zeros(scan.shape)
     for axis in range(scan.ndim - 1):
-        values, flags, drops = (np.moveaxis(array, axis, 0) for array in (scan, peaks, drop))
-        rise = np.diff(values, axis=0)
+        flags, drops = peaks.swapaxes(0, axis), drop.swapaxes(0, axis)
+        rise = np.diff(scan.swapaxes(0, axis), axis=0)
         flags[1:] &= rise > tolerance
         flags[:-1] &= rise <= tolerance
         drops[1:] += abs(rise)

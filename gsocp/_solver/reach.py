@@ -7,6 +7,7 @@ the sign of the noise and the volatility that carry it furthest along its own ax
 """
 
 from collections.abc import Sequence
+from itertools import product
 
 import numpy as np
 
@@ -98,3 +99,16 @@ def _constant_reach(scheme: Scheme, starts: Array, z: Array, frame: Array | None
         low = np.minimum.accumulate(low - frame, axis=-1) + frame
         high = np.maximum.accumulate(high - frame, axis=-1) + frame
     return np.array([low + starts.min(axis=1)[:, None], high + starts.max(axis=1)[:, None]])
+
+
+def hull(envelope: Array) -> Array:
+    """The (low/high, m) box that holds a (low/high, m, times) envelope at all times."""
+    return np.array([envelope[0].min(axis=-1), envelope[1].max(axis=-1)])
+
+
+def union(first: Array, second: Array) -> Array:
+    return hull(np.stack([first, second], axis=-1))
+
+
+def corners(box: Array) -> Array:
+    return np.array(list(product(*box.T))).T

@@ -3,7 +3,7 @@
     v_n(x) = opt over a of  opt over ξ in Θ of  f Δ + exp(−c Δ) E v_{n+1}(X),
     X = x + b Δ + σ √Δ ξ + h Δ ξ²,
 
-with the coefficients taken at (t_n, x, a). Nothing here knows about a grid: v_{n+1} is any function.
+with the coefficients taken at (t_n, x, a). No grid appears here: v_{n+1} is any function.
 """
 
 from collections.abc import Callable
@@ -32,6 +32,12 @@ class Scheme:
         self.options = candidates(problem.controls, level)
         best = {"max": np.maximum.reduce, "min": np.minimum.reduce}
         self.nature, self.controller = best[problem.nature], best[problem.controller]
+
+    @property
+    def work_per_node(self) -> int:
+        """Roughly the interpolation weights that a sweep applies for one node: its cost."""
+        tries = self.options.points.shape[1] + (0 if self.options.shape is None else 100)
+        return int(self.steps * tries * self.laws.points.size * 4**self.model.dimension)
 
     def time(self, n: int) -> float:
         return self.model.problem.horizon * n / self.steps
