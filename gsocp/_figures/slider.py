@@ -32,8 +32,7 @@ class Slider:
         return f"<Slider from {self.labels[0]} to {self.labels[-1]}>"
 
     def _repr_html_(self) -> str:
-        # The attribute keeps JupyterLab from taking the arrow keys for itself.
-        lines = ['<div class="slider" data-lm-suppress-shortcuts="true">']
+        lines = ['<div class="slider">']
         for index, (label, images) in enumerate(zip(self.labels, self.frames, strict=True)):
             # JupyterLab drops an attribute with no value from a notebook that it has not run.
             hidden = "" if index == self.start else ' hidden="hidden"'
@@ -47,6 +46,7 @@ class Slider:
         first = escape(self.labels[self.start])
         lines.append(
             f'<label><input type="range" min="0" max="{len(self.frames) - 1}" '
+            'data-lm-suppress-shortcuts="true" '  # or JupyterLab takes the arrow keys
             f'value="{self.start}" autocomplete="off" aria-label="{escape(self.name)}" '
             f'aria-valuetext="{first}" oninput="{_ON_INPUT}"> <span>{first}</span></label></div>'
         )
