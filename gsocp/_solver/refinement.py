@@ -98,8 +98,11 @@ def _first_cells(scheme: Scheme, grid: Grid) -> float:
     if m > 1:
         return float(np.clip(2.5 * root, 20, 40) if m == 2 else 7)
     if scheme.options.points.shape[1] > 4 and grid.interpolation == "cubic":
-        return float(np.clip(6 * root, 64, 256))
-    return float(np.clip(32 * root, 512, 1024))
+        cells = np.clip(6 * root, 64, 256)
+    else:
+        cells = np.clip(32 * root, 512, 1024)
+    # A few steps hardly smooth a kink, but they are cheap.
+    return float(max(cells, min(2e6 / scheme.work_per_node, 2**14 / scheme.steps)))
 
 
 def _allowed(sweep: Sweep, values: Array) -> Array:

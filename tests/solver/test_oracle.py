@@ -18,7 +18,7 @@ EVERYTHING = gsocp.Problem(
     running=lambda t, x, a: t * x - 0.4 * a**2,
     controls=[-1.0, 0.3, 1.0],
 )
-SPACE_ERROR = 5e-5  # v_n has a kink wherever the best control or law changes
+SPACE_ERROR = 1e-5  # v_n has a kink wherever the best control or law changes
 SKEWED = [[(-0.2, 0.8), (0.8, 0.2)], [(-1.8, 0.2), (0.45, 0.8)], [(-0.6, 0.5), (0.6, 0.5)]]
 FAMILIES = {
     "trinomial": (gsocp.Trinomial(), trinomial(0.4, 0.9)),
@@ -108,7 +108,7 @@ def test_a_kink_off_any_lattice_is_within_the_tolerance(steps):
     assert error < min(solution.grid_tolerance, 2e-4)
 
 
-@pytest.mark.parametrize("interpolation, order", [("linear", 2), ("cubic", 4)])
+@pytest.mark.parametrize(("interpolation", "order"), [("linear", 2), ("cubic", 4)])
 def test_the_space_error_has_the_order_of_the_interpolation(interpolation, order):
     # With one law, E cos(x + √Δ ξ) = cos(x) E cos(√Δ ξ), so the scheme has a closed form.
     problem = gsocp.Problem(horizon=1, volatility=(1, 1), terminal=np.cos)
