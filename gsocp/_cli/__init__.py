@@ -10,9 +10,9 @@ from argparse import ArgumentParser
 from collections.abc import Sequence
 
 from gsocp import GsocpError, __version__
-from gsocp._cli import reproduce
+from gsocp._cli import reproduce, verify
 
-_SUBCOMMANDS = {"reproduce": reproduce}
+_SUBCOMMANDS = {"reproduce": reproduce, "verify": verify}
 _USAGE_ERROR, _INTERRUPTED, _BROKEN_PIPE = 2, 130, 141
 
 
