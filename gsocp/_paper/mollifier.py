@@ -10,11 +10,9 @@ u itself may have kinks and jumps.
 from collections.abc import Callable
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
-from gsocp._solver import GsocpError
-
-Array = NDArray[np.float64]
+from gsocp._solver import Array, GsocpError
 
 
 def bump_rule(order: int = 0, nodes: int = 64) -> tuple[Array, Array]:
@@ -50,7 +48,7 @@ def mollify(
 ) -> Array:
     """Return ∂_t^time_order ∂_x^space_order u_ε at one time t and at the states x.
 
-    `u` is called with a float in (t, t + ε²) and an array of states, once for each of `nodes` times.
+    `u` is called with a float in (t, t + ε²) and an array of states, `nodes` times in all.
     """
     if not 0 < epsilon < np.inf:
         raise GsocpError(f"epsilon must be positive and finite; got {epsilon}")
