@@ -4,9 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from tree import gauss_hermite, tree_value, trinomial
 
 import gsocp
+from gsocp._paper.tree import gauss_hermite, tree_value, trinomial
 
 EVERYTHING = gsocp.Problem(
     horizon=0.8,
