@@ -1,5 +1,6 @@
 """Control problems stated in sympy, so that one statement serves both proof and computation."""
 
+from gsocp.symbolic._family import check_family
 from gsocp.symbolic._problem import SymbolicProblem
 
-__all__ = ["SymbolicProblem"]
+__all__ = ["SymbolicProblem", "check_family"]
