@@ -6,6 +6,7 @@ The public interface is the names in `__all__` here and in `gsocp.symbolic`. All
 from gsocp._solver import (
     Box,
     Convergence,
+    Estimate,
     Family,
     GaussHermite,
     Grid,
@@ -13,9 +14,13 @@ from gsocp._solver import (
     GsocpWarning,
     Interval,
     Problem,
+    Simulation,
     Solution,
     Trinomial,
     convergence,
+    estimate,
+    g_expectation,
+    simulate,
     solve,
 )
 
@@ -24,6 +29,7 @@ __version__ = "0.1.0"
 __all__ = [
     "Box",
     "Convergence",
+    "Estimate",
     "Family",
     "GaussHermite",
     "Grid",
@@ -31,8 +37,12 @@ __all__ = [
     "GsocpWarning",
     "Interval",
     "Problem",
+    "Simulation",
     "Solution",
     "Trinomial",
     "convergence",
+    "estimate",
+    "g_expectation",
+    "simulate",
     "solve",
 ]

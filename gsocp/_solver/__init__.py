@@ -7,9 +7,11 @@ places where `reach` says that the chain can go, and `refinement` refines it unt
 from .controls import Box, Interval
 from .convergence import Convergence, convergence, fitted_rate
 from .errors import Array, GsocpError, GsocpWarning
+from .estimate import Estimate, estimate, g_expectation
 from .families import AnyFamily, Family, GaussHermite, Trinomial
 from .grid import Grid
 from .problem import Problem
+from .simulate import Simulation, simulate
 from .solution import Solution
 from .solve import solve
 
@@ -18,6 +20,7 @@ __all__ = [
     "Array",
     "Box",
     "Convergence",
+    "Estimate",
     "Family",
     "GaussHermite",
     "Grid",
@@ -25,9 +28,13 @@ __all__ = [
     "GsocpWarning",
     "Interval",
     "Problem",
+    "Simulation",
     "Solution",
     "Trinomial",
     "convergence",
+    "estimate",
     "fitted_rate",
+    "g_expectation",
+    "simulate",
     "solve",
 ]

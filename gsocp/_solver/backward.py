@@ -10,8 +10,9 @@ from .errors import Array, GsocpError
 from .layout import Layout
 from .mesh import Interpolant, Mesh
 from .scheme import Function, Scheme
-from .terminal import discretise
+from .terminal import Aim, discretise
 
+MEMORY_LIMIT = 2e9  # bytes
 _LARGEST_MATRIX = 6e8  # bytes; beyond this, assembling a step saves little
 
 
@@ -23,7 +24,7 @@ class Sweep:
         scheme: Scheme,
         layout: Layout,
         mesh: Mesh,
-        average: bool,
+        aim: Aim,
         memory_limit: float,
         *,
         keep: bool,
@@ -31,25 +32,23 @@ class Sweep:
     ) -> None:
         self.scheme, self.layout, self.mesh = scheme, layout, mesh
         self._travels, steps = bool(layout.shifts.any()), scheme.steps
-        # Without noise at the low end nothing smooths g, and only its own values will do.
-        average = average and scheme.model.problem.volatility[0] > 0
-        self.terminal = discretise(
-            lambda x: scheme.model.terminal(x + layout.frame[:, -1:]), mesh, average
-        )
+        model, end = scheme.model, layout.frame[:, -1:]
+        always_noisy = model.problem.volatility[0] > 0
+        self.terminal = discretise(lambda x: model.terminal(x + end), mesh, aim, always_noisy)
         self._values = np.empty((steps + 1 if keep else 2, mesh.nodes.shape[1]))
         self._values[steps % len(self._values)] = self.terminal.values
         spare = memory_limit - bytes_stored(mesh.nodes.shape[1], len(self._values), len(mesh.shape))
         fits = AssembledStep.bytes_needed(scheme, mesh) <= min(spare, _LARGEST_MATRIX)
         assembled = AssembledStep(scheme, mesh) if fits else None
 
-        for n in _with_progress(range(steps - 1, -1, -1), progress):
+        for n in with_progress(range(steps - 1, -1, -1), progress):
             t, later, origin = scheme.time(n), self.interpolant(n + 1), self._origin(n)
             shift = layout.shifts[:, n] if self._travels else None
             scan = assembled.scan(t, origin, shift, later) if assembled else None
             x = mesh.nodes if origin is None else mesh.nodes + origin[:, None]
             values = scheme.step(t, x, later, scan)
             self._values[n % len(self._values)] = (
-                self._bounded(n, values) if self.terminal.jumps else values
+                self.bounded(n, values) if self.terminal.jumps else values
             )
         if not np.isfinite(self._values[0]).all():
             raise GsocpError(
@@ -77,12 +76,25 @@ class Sweep:
         if n == self.scheme.steps:
             return np.array(self.scheme.model.terminal(x))
         values = self.scheme.step(self.scheme.time(n), x, self.later(n))
-        return values if n + 1 == self.scheme.steps else self._bounded(n, values)
+        return values if n + 1 == self.scheme.steps else self.bounded(n, values)
+
+    def policy(self, n: int, x: Array) -> tuple[Array, Array]:
+        """The optimal control at the states x, and the volatility that nature replies with."""
+        scheme, later = self.scheme, self.later(n)
+        control = scheme.control(scheme.time(n), x, later)
+        return control, scheme.volatility(scheme.time(n), x, control, later)
+
+    def noise(self) -> Array:
+        """How far one standard deviation over the horizon moves x0, under the first control."""
+        model = self.scheme.model
+        control = self.scheme.control(0.0, model.x0, self.interpolant(1))
+        deviation = model.problem.volatility[1] * np.sqrt(model.problem.horizon)
+        return np.asarray(model("diffusion", 0.0, model.x0, control)[:, 0] * deviation)
 
     def _origin(self, n: int) -> Array | None:
         return self.layout.frame[:, n] if self._travels else None
 
-    def _bounded(self, n: int, values: Array) -> Array:
+    def bounded(self, n: int, values: Array) -> Array:
         """With no running reward, v_n lies in the discounted range of g; a spline may not."""
         model = self.scheme.model
         if not (model.is_zero("running") and model.is_constant("discount")):
@@ -97,7 +109,7 @@ def bytes_stored(nodes: float, times: int, dimension: int) -> float:
     return float(8 * nodes * (times + 16 * 2**dimension) + 400 * times * dimension)
 
 
-def _with_progress(steps: range, progress: bool | None) -> Iterable[int]:
+def with_progress(steps: range, progress: bool | None) -> Iterable[int]:
     """By default a bar appears only on a terminal, so that no notebook stores one."""
     if not (progress or (progress is None and sys.stderr and sys.stderr.isatty())):
         return steps

@@ -40,7 +40,8 @@ class Layout:
             self.lattice, self.shifts[:] = found.spacing, found.shift[:, None]
         self.frame = np.hstack([0 * x0, self.shifts.cumsum(axis=1)])
         self._core, self.region, furthest = (hull(envelope[:, i] - self.frame) for i in (1, 2, -1))
-        self._needed, self._furthest = self.region, furthest if only_within else None
+        self._needed = self.region
+        self._furthest = union(furthest, _with_margin(self.region, x0)) if only_within else None
         if grid.region is not None:
             asked = _per_state("region", np.reshape(grid.region, (-1, 2)), len(x0)).T
             self.region = union(hull(asked[..., None] - self.frame), np.vstack([x0.T, x0.T]))
@@ -136,6 +137,12 @@ def _travel(path: Array, likely: Array) -> Array:
     even = shifts.mean(axis=1, keepdims=True)  # lets one matrix serve every step
     straight = abs((shifts - even).cumsum(axis=1)).max(axis=1, keepdims=True) < width / 2
     return np.asarray(np.where(straight, even, shifts) * worthwhile)
+
+
+def _with_margin(box: Array, x0: Array) -> Array:
+    """Keep a path with no noise from ending on an edge, without reaching as far as zero."""
+    margin = np.outer([-0.15, 0.15], box[1] - box[0]) * (box != x0.T)
+    return box + np.where(margin * box < 0, margin.clip(-abs(box) / 2, abs(box) / 2), margin)
 
 
 def _per_state(name: str, given: Array, dimension: int) -> Array:

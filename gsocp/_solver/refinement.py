@@ -17,6 +17,7 @@ from .mesh import Mesh
 from .model import Model
 from .reach import corners
 from .scheme import Scheme
+from .terminal import Aim
 
 _TOLERANCE = (0.02, 0.04, 0.04)  # by dimension; times spread / N, the usual time error
 _JUMP_TOLERANCE = 0.002  # times spread / √N, its size if g jumps
@@ -86,9 +87,10 @@ class Refinement:
         require_memory(needed, self._limit, "fewer steps, a larger spacing or a smaller region")
 
     def _sweep(self, scheme: Scheme, mesh: Mesh) -> Sweep:
-        average = self._grid.spacing is None and self._layout.lattice is None
+        free = self._grid.spacing is None and self._layout.lattice is None
+        aim = Aim.SCHEME if free else Aim.NODES
         return Sweep(
-            scheme, self._layout, mesh, average, self._limit, keep=True, progress=self._progress
+            scheme, self._layout, mesh, aim, self._limit, keep=True, progress=self._progress
         )
 
 
@@ -125,9 +127,8 @@ def _spread(sweep: Sweep) -> float:
     for i, axis in enumerate(sweep.mesh.axes):
         at = np.searchsorted(axis.nodes, model.x0[i, 0]) + np.array([-1, 1]) * axis.nodes.size // 10
         tenth[:, i] = axis.nodes.take(at, mode="clip")
-    control = scheme.optimum(0.0, model.x0, sweep.later(0))[1]
-    noise = abs(model("diffusion", 0.0, model.x0, control)[:, 0]) * model.problem.volatility[1]
-    deviation = np.where(noise > 0, noise * np.sqrt(model.problem.horizon), np.inf)
+    noise = abs(sweep.noise())
+    deviation = np.where(noise > 0, noise, np.inf)
     near = (model.x0.T + np.outer([-1, 1], deviation)).clip(*tenth)
 
     def variation(n: int, box: Array) -> float:

@@ -48,13 +48,14 @@ class Scheme:
         moves: Array = drift[:, None] * self.dt + diffusion[:, None] * noise
         return moves + qv_drift[:, None] * noise**2 if qv_drift.any() else moves
 
+    def destinations(self, t: float, x: Array, a: Array) -> Array:
+        return x[:, None] + self.moves(*(self.model(name, t, x, a) for name in VECTOR_COEFFICIENTS))
+
     def outcomes(self, t: float, x: Array, a: Array, later: Function) -> Array:
         """f Δ + exp(−c Δ) E later(X) under each law, for paired states and controls."""
-        model = self.model
-        moves = self.moves(*(model(name, t, x, a) for name in VECTOR_COEFFICIENTS))
-        expected = self.laws.weights @ later(x[:, None] + moves)
-        discount = np.exp(-model("discount", t, x, a) * self.dt)
-        return model("running", t, x, a) * self.dt + discount * expected
+        expected = self.laws.weights @ later(self.destinations(t, x, a))
+        discount = np.exp(-self.model("discount", t, x, a) * self.dt)
+        return self.model("running", t, x, a) * self.dt + discount * expected
 
     def reply(self, t: float, x: Array, a: Array, later: Function) -> Array:
         """The outcome once nature, who sees the control, has chosen its law."""
@@ -90,14 +91,21 @@ class Scheme:
         )
         return sign * value, control
 
+    def control(self, t: float, x: Array, later: Function) -> Array:
+        if self.options.points.shape[1] == 1:
+            return self.pairs(x)[1]
+        return self.optimum(t, x, later)[1]
+
     def volatility(self, t: float, x: Array, a: Array, later: Function) -> Array:
         """The standard deviation of nature's law; the lowest, where several tie."""
-        outcomes = self.outcomes(t, x, a, later)
-        size = abs(outcomes) + abs(self.outcomes(t, x, a, lambda y: abs(later(y))))
-        law = first_best(_sign(self.model.problem.nature) * outcomes, size.max(axis=0))
+        laws = []
+        for i in _blocks(x.shape[1], _BLOCK // self.laws.points.size):
+            values = later(self.destinations(t, x[:, i], a[:, i]))
+            expected = _sign(self.model.problem.nature) * self.laws.weights @ values
+            laws.append(first_best(expected, abs(values).max(axis=0)))
         volatilities = np.sqrt(self.laws.moment(2))
         volatilities[[0, -1]] = self.model.problem.volatility  # the ends, free of rounding
-        return np.asarray(volatilities[law])
+        return np.asarray(volatilities[np.concatenate(laws)])
 
 
 def _sign(mode: str) -> int:

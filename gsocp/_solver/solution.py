@@ -50,7 +50,7 @@ class Solution:
 
     def value_at(self, t: float, x: ArrayLike) -> Any:
         """The value at (t, x), in money of time t."""
-        return self._query(self._step(t), x, self._sweep.value)
+        return self._query(t, x, self._sweep.value)
 
     def control_at(self, t: float, x: ArrayLike) -> Any:
         """The optimal control, found afresh at x. At T, that of the last step.
@@ -60,22 +60,12 @@ class Solution:
         """
         if self.problem.controls is None:
             raise GsocpError("This problem has no controls. Try volatility_at.")
-        scalar = self._sweep.scheme.options.scalar
-        return self._query(
-            min(self._step(t), self.steps - 1),
-            x,
-            lambda n, y: self._control(n, y)[0] if scalar else self._control(n, y),
-            asked_at=self._step(t),
-        )
+        component = 0 if self._sweep.scheme.options.scalar else slice(None)
+        return self._query(t, x, lambda n, y: self._policy(n, y)[0][component])
 
     def volatility_at(self, t: float, x: ArrayLike) -> Any:
         """Nature's reply to the optimal control; of those that tie, the lowest volatility."""
-        return self._query(
-            min(self._step(t), self.steps - 1),
-            x,
-            lambda n, y: self._policy(n, y)[1],
-            asked_at=self._step(t),
-        )
+        return self._query(t, x, lambda n, y: self._policy(n, y)[1])
 
     def plot(self) -> "Figure":
         """Draw the value, the control and nature's volatility, and return the figure."""
@@ -84,13 +74,9 @@ class Solution:
 
         return plot_solution(self)
 
-    def _control(self, n: int, x: Array) -> Array:
-        scheme = self._sweep.scheme
-        return scheme.optimum(scheme.time(n), x, self._sweep.later(n))[1]
-
     def _policy(self, n: int, x: Array) -> tuple[Array, Array]:
-        scheme, control = self._sweep.scheme, self._control(n, x)
-        return control, scheme.volatility(scheme.time(n), x, control, self._sweep.later(n))
+        last = min(n, self.steps - 1)
+        return self._sweep.policy(last, self._sweep.inside(last, x))
 
     def _state(self, x: Array) -> Any:
         return float(x[0]) if self._model.scalar else x.copy()
@@ -105,14 +91,8 @@ class Solution:
             raise GsocpError(f"t = {t} is outside the solved times, 0 to {horizon:g}.")
         return min(int((share + 2e-12) * self.steps), self.steps)
 
-    def _query(
-        self,
-        n: int,
-        x: ArrayLike,
-        answer: Callable[[int, Array], Array],
-        asked_at: int | None = None,
-    ) -> Any:
-        m = self._model.dimension
+    def _query(self, t: float, x: ArrayLike, answer: Callable[[int, Array], Array]) -> Any:
+        n, m = self._step(t), self._model.dimension
         if not self._model.scalar and isinstance(x, list | tuple) and len(x) == m:
             parts = [finite_array("x", part, "finite numbers") for part in x]
             try:
@@ -124,7 +104,7 @@ class Solution:
         if states.shape[:1] != (m,):
             raise GsocpError(f"x must have its {m} component(s) first; got shape {given.shape}.")
         points = states.reshape(m, -1)
-        low, high = self._region(n if asked_at is None else asked_at)[..., None]
+        low, high = self._region(n)[..., None]
         slack = 1e-9 * (high - low) + 1e-14 * abs(high)
         if (outside := ((points < low - slack) | (points > high + slack)).any(axis=0)).any():
             raise GsocpError(

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from .backward import MEMORY_LIMIT
 from .errors import (
     positive_number,
     require_type,
@@ -13,8 +14,6 @@ from .model import Model
 from .problem import Problem
 from .refinement import Refinement
 from .solution import Solution
-
-MEMORY_LIMIT = 2e9
 
 
 def solve(

@@ -3,9 +3,12 @@
 Sampling a kink or a jump at the nodes leaves an error that depends on where it falls between two of
 them. Adding back what the interpolant misses, averaged round each node, removes that error to high
 order and leaves cubics unchanged. At a jump the correction would overshoot, and an optimiser would
-keep the overshoot, so there plain averages and limited slopes are used.
+keep the overshoot, so there plain averages and limited slopes are used. When only the limit is
+wanted, g is blurred over a cell or two: that error is larger, but regular enough to extrapolate.
 """
 
+from enum import Enum, auto
+from math import ceil
 from typing import NamedTuple
 
 import numpy as np
@@ -18,6 +21,12 @@ _SAMPLES = {False: (16, 4, 2), True: (256, 8, 4)}  # a cell and axis, by jump an
 _MOST_SAMPLES = 2**20
 
 
+class Aim(Enum):
+    NODES = auto()  # g's own values: for a lattice, or a spacing that the user chose
+    SCHEME = auto()  # as near to the scheme's value as the mesh allows
+    LIMIT = auto()  # for a sequence of meshes that is to be extrapolated
+
+
 class Terminal(NamedTuple):
     values: Array
     jumps: bool
@@ -25,7 +34,7 @@ class Terminal(NamedTuple):
     most: float
 
 
-def discretise(g: Function, mesh: Mesh, average: bool) -> Terminal:
+def discretise(g: Function, mesh: Mesh, aim: Aim, always_noisy: bool) -> Terminal:
     values, m = g(mesh.nodes), len(mesh.shape)
     jumps = mesh.cubic and _has_jump(values.reshape(mesh.shape))
     count = max(min(_SAMPLES[jumps][m - 1], int((_MOST_SAMPLES / values.size) ** (1 / m))), 1)
@@ -34,26 +43,51 @@ def discretise(g: Function, mesh: Mesh, average: bool) -> Terminal:
     points = np.array(np.meshgrid(*between, indexing="ij")).reshape(m, -1)
     samples = g(points)
     least, most = min(values.min(), samples.min()), max(values.max(), samples.max())
-    if average and mesh.cubic and count > 1:
-        if not jumps:
+
+    if mesh.cubic and count > 1:
+        if aim is Aim.LIMIT:
+            blur = 1.5 if jumps or not always_noisy else 0.7
+            values = _averaged(samples, mesh, fractions, blur, at_edges=values)
+        # If nature can switch the noise off, nothing smooths g, and its own values are needed.
+        elif aim is Aim.SCHEME and always_noisy and jumps:
+            values = _averaged(samples, mesh, fractions, None, at_edges=values)
+        elif aim is Aim.SCHEME and always_noisy:
             spline = Interpolant(mesh, values, None, limited=False)
             blocks = np.array_split(points, 1 + samples.size // 2**15, axis=1)
-            samples = samples - np.concatenate([spline(block) for block in blocks])
-        for axis in mesh.axes:  # each pass treats the first axis and rotates it to the back
-            cells = samples.reshape(axis.widths.size, count, -1).T * axis.widths
-            tents = fractions @ cells[..., :-1] + (1 - fractions) @ cells[..., 1:]
-            samples = tents * 2 / (count * (axis.widths[:-1] + axis.widths[1:]))
-        inside = (slice(1, -1),) * m
-        values = values.reshape(mesh.shape).copy()
-        values[inside] = samples.reshape(values[inside].shape) + (0 if jumps else values[inside])
-    return Terminal(values.ravel(), jumps, float(least), float(most))
+            missed = samples - np.concatenate([spline(block) for block in blocks])
+            values = values + _averaged(missed, mesh, fractions, None, at_edges=0 * values)
+    return Terminal(values, jumps, float(least), float(most))
+
+
+def _averaged(
+    samples: Array, mesh: Mesh, fractions: Array, blur: float | None, at_edges: Array
+) -> Array:
+    """Averages round the nodes: under a tent, or a normal curve whose deviation is `blur` cells."""
+    radius = 1 if blur is None else ceil(4 * blur)
+    offsets = np.arange(-radius, radius)[:, None] + fractions
+    kernel = 1 - abs(offsets) if blur is None else np.exp(-((offsets / blur) ** 2) / 2)
+
+    def round_nodes(cells: Array) -> Array:
+        """Add up (..., offsets, cells) shares at the nodes that have cells all round them."""
+        count = cells.shape[-1] - 2 * radius + 1
+        return np.asarray(sum(cells[..., i, i : i + count] for i in range(2 * radius)))
+
+    if min(mesh.shape) <= 2 * radius:
+        return at_edges
+    for axis in mesh.axes:  # each pass treats the first axis and rotates it to the back
+        shares = kernel @ samples.reshape(axis.widths.size, fractions.size, -1).T * axis.widths
+        samples = round_nodes(shares) / round_nodes(np.outer(kernel.sum(axis=1), axis.widths))
+    values = at_edges.reshape(mesh.shape).copy()
+    inner = values[(slice(radius, -radius),) * values.ndim]
+    inner[...] = samples.reshape(inner.shape)
+    return values.ravel()
 
 
 def _has_jump(values: Array) -> bool:
     """Whether some two adjacent cells change far more than the cells on either side of them."""
     for axis in range(values.ndim):
-        change = abs(np.diff(np.moveaxis(values, axis, 0), axis=0))
-        rounding = 1e-9 * abs(np.moveaxis(values, axis, 0)[2:-2])
+        along = values.swapaxes(0, axis)
+        change, rounding = abs(np.diff(along, axis=0)), 1e-9 * abs(along[2:-2])
         if (change[1:-2] + change[2:-1] > 4 * (change[:-3] + change[3:]) + rounding).any():
             return True
     return False

@@ -1,0 +1,70 @@
+"""Forward simulation under the computed policies: a check that shares no expectation with them."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from .backward import MEMORY_LIMIT, with_progress
+from .errors import Array, positive_number, require_memory, require_type, whole_number
+from .problem import COEFFICIENTS
+from .solution import Solution
+
+
+@dataclass(frozen=True)
+class Simulation:
+    """The result of `simulate`.
+
+    Attributes:
+        mean: The mean over the paths of the discounted rewards.
+        stderr: Its standard error.
+        states: The paths, of shape (steps + 1, paths), after a component axis for a vector state.
+    """
+
+    mean: float
+    stderr: float
+    states: Array = field(repr=False)
+
+
+def simulate(
+    solution: Solution,
+    paths: int = 10_000,
+    seed: int | None = 0,
+    *,
+    progress: bool | None = None,
+    memory_limit: float = MEMORY_LIMIT,
+) -> Simulation:
+    """Run Euler paths with Gaussian noise from x0, under the solution's control and volatility.
+
+    The mean should agree with ``solution.value`` within its standard error and the time error. A
+    path that leaves the grid, which is very rare, takes the policies of the nearest point on it.
+
+    Args:
+        solution: A result of `solve`.
+        paths: The number of paths.
+        seed: Of the random numbers; None for fresh ones.
+        progress: As for `solve`.
+        memory_limit: As for `solve`.
+    """
+    require_type("solution", solution, Solution, "the result of gsocp.solve")
+    paths = whole_number("paths", paths, least=2)
+    random = np.random.default_rng(None if seed is None else whole_number("seed", seed, least=0))
+    sweep = solution._sweep
+    scheme, model = sweep.scheme, sweep.scheme.model
+    needed = 8.0 * paths * model.dimension * (scheme.steps + 20)
+    require_memory(needed, positive_number("memory_limit", memory_limit), "fewer paths")
+
+    states = np.empty((model.dimension, scheme.steps + 1, paths))
+    states[:, 0] = model.x0
+    reward, weight = np.zeros(paths), np.ones(paths)
+    for n in with_progress(range(scheme.steps), progress):
+        t, x = scheme.time(n), states[:, n]
+        a, volatility = sweep.policy(n, sweep.inside(n, x))
+        b, sigma, h, c, f = (model(name, t, x, a) for name in COEFFICIENTS)
+        variance = volatility**2 * scheme.dt
+        noise = np.sqrt(variance) * random.standard_normal(paths)
+        states[:, n + 1] = x + b * scheme.dt + sigma * noise + h * variance
+        reward += weight * f[0] * scheme.dt
+        weight *= np.exp(-c[0] * scheme.dt)
+    reward += weight * model.terminal(states[:, -1])
+    stderr = reward.std(ddof=1) / np.sqrt(paths)
+    return Simulation(float(reward.mean()), float(stderr), states[0] if model.scalar else states)
