@@ -9,7 +9,7 @@ from functools import cached_property
 from math import prod
 
 import numpy as np
-from scipy.linalg.lapack import dgttrf, dgttrs
+from scipy.linalg.lapack import dpttrf, dpttrs
 from scipy.sparse import csr_array
 
 from .errors import Array
@@ -39,16 +39,19 @@ class _Axis:
 
     @cached_property
     def _system(self) -> tuple[list[Array], csr_array]:
-        """The factored tridiagonal system for the slopes, and the map to its right-hand side."""
-        h, size = self.widths, self.nodes.size
-        first, last = h[0] + h[1], h[-2] + h[-1]
-        diagonal = np.concatenate([h[1:2], 2 * (h[:-1] + h[1:]), h[-2:-1]])
-        factors = dgttrf(np.append(h[1:], last), diagonal, np.append(first, h[:-1]))[:-1]
+        """The factored system for the slopes, and the map from values to its right-hand side.
+
+        Its rows are scaled to make it symmetric and positive definite, which halves the work.
+        """
+        k, size = 1 / self.widths, self.nodes.size
+        first, last = k[0] / (k[0] + k[1]), k[-1] / (k[-1] + k[-2])
+        diagonal = np.concatenate([first * k[:1], 2 * (k[:-1] + k[1:]), last * k[-1:]])
+        factors = dpttrf(diagonal, k)[:-1]
         # Each right-hand side weighs the differences of the values across two adjacent cells.
         left, right = np.empty(size), np.empty(size)
-        left[1:-1], right[1:-1] = 3 * h[1:] / h[:-1], 3 * h[:-1] / h[1:]
-        left[0], right[0] = (h[0] / first + 2) * h[1] / h[0], h[0] ** 2 / first / h[1]
-        right[-1], left[-1] = (h[-1] / last + 2) * h[-2] / h[-1], h[-1] ** 2 / last / h[-2]
+        left[1:-1], right[1:-1] = 3 * k[:-1] ** 2, 3 * k[1:] ** 2
+        left[0], right[0] = (3 - first) * first * k[0] ** 2, (1 - first) ** 2 * k[0] * k[1]
+        right[-1], left[-1] = (3 - last) * last * k[-1] ** 2, (1 - last) ** 2 * k[-1] * k[-2]
         columns = np.arange(size).clip(1, size - 2)[:, None] + np.arange(-1, 2)
         data = np.column_stack([-left, left - right, right]).ravel()
         return factors, csr_array((data, columns.ravel(), 3 * np.arange(size + 1)), (size, size))
@@ -56,7 +59,7 @@ class _Axis:
     def slopes(self, values: Array, limited: bool) -> Array:
         """The spline's slopes along the first axis of a vector or matrix."""
         factors, right_side = self._system
-        slopes: Array = dgttrs(*factors, right_side @ values, overwrite_b=True)[0]
+        slopes: Array = dpttrs(*factors, right_side @ values, overwrite_b=True)[0]
         if limited:
             # A cubic is monotone on a cell if its end slopes are 0 to 3 times the chord's.
             chords = 3 * (np.diff(values, axis=0).T / self.widths).T
