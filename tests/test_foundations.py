@@ -43,7 +43,7 @@ WRONG_INPUTS = {
     "concave at the high volatility": lambda: normal_claims.extreme_volatility(WIDE[1], WIDE[1]),
     "cubic with the wrong degree": lambda: normal_claims.third_moment(CUBIC._replace(degree=2)),
     "cubic without its left tail": lambda: normal_claims.third_moment(
-        CUBIC._replace(concave=CUBIC.concave.subs(g_normal.B, 0))
+        CUBIC._replace(concave=CUBIC.concave.subs(g_normal.K_LEFT, 0))
     ),
     "plain normal halves": lambda: normal_claims.distribution_function(
         STEP._replace(convex=ramp_moment(0, y, high), concave=1 - ramp_moment(0, -y, low))

@@ -64,11 +64,11 @@ class Profile(NamedTuple):
 
 
 # The join c and the two weights are fixed by `cubic_constants`.
-A, B = sp.symbols("A B", positive=True)
+K_RIGHT, K_LEFT = sp.symbols("K_+ K_-", positive=True)
 CUBIC = Profile(
     degree=3,
-    convex=y**3 + 3 * high**2 * y + A * ramp_moment(3, -y, high),
-    concave=y**3 + 3 * low**2 * y + B * ramp_moment(3, y, low),
+    convex=y**3 + 3 * high**2 * y + K_RIGHT * ramp_moment(3, -y, high),
+    concave=y**3 + 3 * low**2 * y + K_LEFT * ramp_moment(3, y, low),
 )
 STEP = Profile(
     degree=0,
@@ -79,13 +79,13 @@ STEP = Profile(
 
 @cache
 def numeric(formula: sp.Expr) -> Callable[..., Any]:
-    """Turn a formula into a function of (y, low, high) and, for the cubic, of A and B."""
-    weights = (A, B) if formula.has(A, B) else ()
+    """Turn a formula into a function of (y, low, high) and, for the cubic, of K₊ and K₋."""
+    weights = (K_RIGHT, K_LEFT) if formula.has(K_RIGHT, K_LEFT) else ()
     return sp.lambdify((y, low, high, *weights), formula, [{"Phi": ndtr}, "numpy"])
 
 
 def cubic_constants(volatility: Range = VOLATILITY) -> tuple[float, float, float]:
-    """Return the join c and the weights A and B that make the cubic profile smooth.
+    """Return the join c and the weights K₊ and K₋ that make the cubic profile smooth.
 
     P''(c) = 0 on either side gives the weights, and equal slopes then give c.
     """
