@@ -1,6 +1,11 @@
 format: jb-book
 root: book/index
 parts:
+  - caption: Foundations
+    chapters:
+      - file: book/foundations/sublinear
+      - file: book/foundations/g_normal
+      - file: book/foundations/mollification
   - caption: The paper's examples
     chapters:
       - file: book/examples/heat
@@ -8,4 +13,5 @@ parts:
       - file: book/examples/degenerate
   - caption: Reference
     chapters:
+      - file: book/reference/notation
       - file: book/reference/bibliography

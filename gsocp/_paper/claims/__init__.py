@@ -3,9 +3,15 @@
 Each topic is a module that exports CLAIMS.
 """
 
-from gsocp._paper.claims import examples, tables
+from gsocp._paper.claims import examples, g_normal, mollification, sublinear, tables
 from gsocp._paper.claims._claim import Claim, Outcome, Verdict
 
-CLAIMS: tuple[Claim, ...] = (*examples.CLAIMS, *tables.CLAIMS)
+CLAIMS: tuple[Claim, ...] = (
+    *sublinear.CLAIMS,
+    *g_normal.CLAIMS,
+    *mollification.CLAIMS,
+    *examples.CLAIMS,
+    *tables.CLAIMS,
+)
 
 __all__ = ["CLAIMS", "Claim", "Outcome", "Verdict"]
