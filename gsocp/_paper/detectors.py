@@ -68,7 +68,7 @@ def table_sign(solver: Solver, number: int) -> Sign:
     if all(tables.Comparison(row, tuple(ours)).passed for row, ours in pairs):
         return Sign.NOTHING
     if number == 3:  # a faulty solver may prefer a control that the shortcut leaves out
-        steps = STEPS[:3]
+        steps = (16, 64)
         errors = table_3_with_every_control(solver, steps)
     stalls = any(fitted_rate(steps, row) < GUARANTEED_ORDER for row in errors)
     return Sign.STALLS if stalls else Sign.DIGITS
