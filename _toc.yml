@@ -11,6 +11,10 @@ parts:
       - file: book/examples/heat
       - file: book/examples/consumption
       - file: book/examples/degenerate
+      - file: book/examples/blind_spots
+  - caption: Beyond the paper
+    chapters:
+      - file: book/beyond/rates
   - caption: Reference
     chapters:
       - file: book/reference/notation

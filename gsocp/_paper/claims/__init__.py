@@ -3,15 +3,25 @@
 Each topic is a module that exports CLAIMS.
 """
 
-from gsocp._paper.claims import examples, g_normal, mollification, sublinear, tables
+from gsocp._paper.claims import (
+    blind_spots,
+    examples,
+    g_normal,
+    mollification,
+    rates,
+    sublinear,
+    tables,
+)
 from gsocp._paper.claims._claim import Claim, Outcome, Verdict
 
 CLAIMS: tuple[Claim, ...] = (
     *sublinear.CLAIMS,
     *g_normal.CLAIMS,
     *mollification.CLAIMS,
+    *rates.CLAIMS,
     *examples.CLAIMS,
     *tables.CLAIMS,
+    *blind_spots.CLAIMS,
 )
 
 __all__ = ["CLAIMS", "Claim", "Outcome", "Verdict"]
