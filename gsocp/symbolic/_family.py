@@ -113,7 +113,10 @@ class _Judge:
     def moment_equals(self, order: int, target: int, name: str) -> Finding:
         def judge(law: Law) -> Finding:
             value, scale = law.moment(order), sp.Add(*map(abs, law.terms(order)))
-            holds = self._throughout(value, lambda v: self._equal(v, target, scale))
+            one = self.index.sample if self.index else sp.sympify
+            holds = self._equal(one(value), target, one(scale))
+            if self.index and holds is not False:
+                holds = self._throughout(value, lambda v: self._equal(v, target, scale))
             return Finding(holds, f"{name} is {self._show(value)}")
 
         return _worst(map(judge, self.laws))
@@ -164,6 +167,8 @@ class _Judge:
 
     def _equal(self, value: sp.Expr, target: sp.Expr, scale: sp.Expr) -> bool | None:
         gap = sp.simplify(value - target)
+        if gap.has(sp.nan, sp.zoo):
+            return None
         if gap == 0 or not self.rounded or scale == 0:
             return gap.is_zero
         relative = sp.simplify(abs(gap) / scale)

@@ -26,8 +26,9 @@ class Index:
         try:
             if not self._smooth(given):
                 return None
-            if not (constant := self._inside(given)).has(_POSITIVE):
-                return [constant]
+            inside = sp.simplify(sp.factor(given.subs(self.symbol, self._position()), deep=True))
+            if not inside.has(_POSITIVE):
+                return [inside]
             if (turns := self._zeros(sp.factor(given.diff(self.symbol)))) is None:
                 return None
             ends = [
@@ -41,14 +42,17 @@ class Index:
         values = ends + [given.subs(self.symbol, turn) for turn in turns]
         return None if sp.Tuple(*values).has(sp.Limit, sp.AccumBounds, sp.nan) else values
 
-    def _inside(self, given: sp.Expr) -> sp.Expr:
+    def sample(self, given: sp.Expr) -> sp.Expr:
+        """Return the expression for one member of the family."""
+        member = self._position().subs(_POSITIVE, 2)
+        return given.subs(self.symbol, sp.floor(member) if self.whole else member)
+
+    def _position(self) -> sp.Expr:
         """Write the index through a positive variable, so that square roots can simplify."""
         start, end = self.interval.start, self.interval.end
         if start.is_infinite:
-            point = _POSITIVE - 1 / _POSITIVE if end.is_infinite else end - _POSITIVE
-        else:
-            point = start + (_POSITIVE if end.is_infinite else (end - start) / (1 + _POSITIVE))
-        return sp.simplify(sp.factor(given.subs(self.symbol, point), deep=True))
+            return _POSITIVE - 1 / _POSITIVE if end.is_infinite else end - _POSITIVE
+        return start + (_POSITIVE if end.is_infinite else (end - start) / (1 + _POSITIVE))
 
     def _smooth(self, given: sp.Expr) -> bool:
         """Whether the expression is surely differentiable between the ends."""

@@ -28,6 +28,10 @@ def trinomial(volatility: sp.Expr, width: sp.Expr = sp.S.One) -> Law:
     return Law((-sp.S(width), sp.S.Zero, sp.S(width)), (moving / 2, 1 - moving, moving / 2))
 
 
+def normal_moment(order: int) -> sp.Expr:
+    return sp.S.Zero if order % 2 else sp.factorial2(order - 1)
+
+
 def gauss_hermite_moment(nodes: int, order: int) -> sp.Expr:
     """Return Σ ω_i (√2 x_i)^order for the rule of Example 3.7, with no root ever computed.
 

@@ -19,7 +19,7 @@ INCREMENT = b * dt + sigma * sp.sqrt(dt) * xi
 QV_INCREMENT = h * dt * xi**2
 
 
-class Derivative(sp.Symbol):  # type: ignore[misc]
+class Partial(sp.Symbol):  # type: ignore[misc]
     """A partial derivative of u. Its name says which, and has a tilde if it is off (t, x)."""
 
     @property
@@ -28,10 +28,10 @@ class Derivative(sp.Symbol):  # type: ignore[misc]
         return subscript.count("t"), subscript.count("x")
 
 
-def u(subscript: str, between: bool = False) -> Derivative:
+def u(subscript: str, between: bool = False) -> Partial:
     """Return u_tx for "tx": at the start of the step, or at some point between its two ends."""
     letter = r"\tilde u" if between else "u"
-    return Derivative(f"{letter}_{{{subscript}}}", real=True)
+    return Partial(f"{letter}_{{{subscript}}}", real=True)
 
 
 def moment(order: int) -> sp.Expr:
@@ -92,7 +92,7 @@ def measure(remainder: sp.Expr) -> list[Term]:
 
 
 def _term(formula: sp.Expr) -> Term:
-    bounds = {d: eps ** (1 - 2 * d.orders[0] - d.orders[1]) for d in formula.atoms(Derivative)}
+    bounds = {d: eps ** (1 - 2 * d.orders[0] - d.orders[1]) for d in formula.atoms(Partial)}
     size = formula.xreplace(bounds).as_independent(eps, dt, as_Add=False)[1]
     powers = formula.as_powers_dict()
     averaged = [int(s.name[2:]) for s in formula.free_symbols if s.name.startswith("m_")]
