@@ -3,26 +3,41 @@
 The public interface is the names in `__all__` here and in `gsocp.symbolic`. All else is private.
 """
 
-from gsocp._solver import (
-    Box,
-    Convergence,
-    Estimate,
-    Family,
-    GaussHermite,
-    Grid,
-    GsocpError,
-    GsocpWarning,
-    Interval,
-    Problem,
-    Simulation,
-    Solution,
-    Trinomial,
-    convergence,
-    estimate,
-    g_expectation,
-    simulate,
-    solve,
-)
+import typing as _typing
+
+if _typing.TYPE_CHECKING:
+    from gsocp._solver import (
+        Box,
+        Convergence,
+        Estimate,
+        Family,
+        GaussHermite,
+        Grid,
+        GsocpError,
+        GsocpWarning,
+        Interval,
+        Problem,
+        Simulation,
+        Solution,
+        Trinomial,
+        convergence,
+        estimate,
+        g_expectation,
+        simulate,
+        solve,
+    )
+else:
+    # The solver loads on first use, so that the command line can answer --help or Ctrl-C at once.
+    def __getattr__(name: str) -> object:
+        if name not in __all__:
+            raise AttributeError(f"module 'gsocp' has no attribute {name!r}")
+        from gsocp import _solver
+
+        return getattr(_solver, name)
+
+    def __dir__() -> list[str]:
+        return sorted([*__all__, *globals()])
+
 
 __version__ = "0.1.0"
 

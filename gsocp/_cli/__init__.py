@@ -9,7 +9,7 @@ import sys
 from argparse import ArgumentParser
 from collections.abc import Sequence
 
-from gsocp import GsocpError, __version__
+import gsocp
 from gsocp._cli import reproduce, verify
 
 _SUBCOMMANDS = {"reproduce": reproduce, "verify": verify}
@@ -22,9 +22,6 @@ def main(argv: Sequence[str] | None = None) -> int:
     try:
         status = _SUBCOMMANDS[arguments.command].run(arguments)
         sys.stdout.flush()
-    except GsocpError as error:
-        print(f"gsocp: {error}", file=sys.stderr)
-        return _USAGE_ERROR
     except KeyboardInterrupt:
         print("gsocp: interrupted", file=sys.stderr)
         return _INTERRUPTED
@@ -32,6 +29,9 @@ def main(argv: Sequence[str] | None = None) -> int:
         # The reader, such as `head`, has left. Keep Python's last flush from complaining.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return _BROKEN_PIPE
+    except gsocp.GsocpError as error:
+        print(f"gsocp: {error}", file=sys.stderr)
+        return _USAGE_ERROR
     return status
 
 
@@ -40,7 +40,7 @@ def _parser() -> ArgumentParser:
         prog="gsocp",
         description="Check Jiang's schemes for stochastic optimal control under G-expectation.",
     )
-    parser.add_argument("--version", action="version", version=f"gsocp {__version__}")
+    parser.add_argument("--version", action="version", version=f"gsocp {gsocp.__version__}")
     commands = parser.add_subparsers(dest="command", required=True, title="commands")
     for name, module in _SUBCOMMANDS.items():
         module.configure(commands.add_parser(name, help=module.__doc__, description=module.__doc__))

@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from gsocp import GsocpError
+import gsocp
 
 
 @contextmanager
@@ -17,10 +17,10 @@ def _staging_area(folder: Path) -> Iterator[Path]:
         with TemporaryDirectory(prefix=".gsocp-", dir=folder) as name:
             yield Path(name)
     except FileExistsError:
-        raise GsocpError(f"cannot write to {folder}: it is not a folder") from None
+        raise gsocp.GsocpError(f"cannot write to {folder}: it is not a folder") from None
     except OSError as error:
         cause = f"{error.strerror} ({error.filename2})" if error.filename2 else error.strerror
-        raise GsocpError(f"cannot write to {folder}: {cause}") from None
+        raise gsocp.GsocpError(f"cannot write to {folder}: {cause}") from None
 
 
 def write_files(folder: Path, files: Mapping[str, bytes]) -> None:
