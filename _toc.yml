@@ -6,6 +6,10 @@ parts:
       - file: book/foundations/sublinear
       - file: book/foundations/g_normal
       - file: book/foundations/mollification
+  - caption: The scheme
+    chapters:
+      - file: book/scheme/families
+      - file: book/scheme/main_theorem
   - caption: The paper's examples
     chapters:
       - file: book/examples/heat

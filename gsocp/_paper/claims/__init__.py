@@ -6,7 +6,9 @@ Each topic is a module that exports CLAIMS.
 from gsocp._paper.claims import (
     blind_spots,
     examples,
+    families,
     g_normal,
+    main_theorem,
     mollification,
     rates,
     sublinear,
@@ -18,6 +20,8 @@ CLAIMS: tuple[Claim, ...] = (
     *sublinear.CLAIMS,
     *g_normal.CLAIMS,
     *mollification.CLAIMS,
+    *families.CLAIMS,
+    *main_theorem.CLAIMS,
     *rates.CLAIMS,
     *examples.CLAIMS,
     *tables.CLAIMS,
