@@ -9,19 +9,23 @@ where G(y) is the larger of low^2 y / 2 and high^2 y / 2, or the smaller if natu
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
+from itertools import product
 from typing import Any
 
 import numpy as np
 import sympy as sp
 
 from gsocp._solver import Box, GsocpError, Interval, Problem
+from gsocp.symbolic._bounds import Domain
 from gsocp.symbolic._expressions import (
     components,
     expression,
     is_vector,
     number,
     numpy_function,
+    require_numeric,
 )
+from gsocp.symbolic._hypotheses import HypothesisReport
 
 _VECTOR_COEFFICIENTS = ("drift", "diffusion", "qv_drift")
 _COEFFICIENTS = (*_VECTOR_COEFFICIENTS, "running", "discount")
@@ -164,6 +168,43 @@ class SymbolicProblem:
             generator = value.diff(self.time) + replace(self, running=0).hamiltonian(value)
             running = -generator - _SIGN[self.controller] * miss
         return replace(self, running=running, terminal=value.subs(self.time, self.horizon))
+
+    def check_hypotheses(self) -> HypothesisReport:
+        """Check (H1) and (H2) for times in [0, T], all real states and all controls.
+
+        The coefficients and the running reward must be bounded and Lipschitz, and the terminal
+        reward Lipschitz. The theorem also needs controller and nature on the same side, and is
+        applied here only with a constant discount. For (H3), see `check_family`.
+
+        A condition holds or fails only if that is shown. Jumps, cusps, ``Piecewise``, unfamiliar
+        functions and much else are left undecided, as is what is only 1/2-Hölder in time.
+
+        Returns:
+            A report that prints its findings. Its ``conditions`` maps each condition's name to
+            True, False or None (undecided), and ``holds`` is the same for all of them together.
+        """
+        if isinstance(self.controls, (Interval, Box)):
+            extremes = list(product(*self._bounds()))
+        else:
+            extremes = [()] if self.controls is None else list(self.controls)
+        # The hypotheses range over all real states, whatever the user's symbols assume.
+        real = {symbol: sp.Dummy(real=True) for symbol in self._symbols}
+        require_numeric("horizon", self.horizon)
+        domain = Domain(
+            real[self.time],
+            self.horizon,
+            [real[x] for x in components(self.state)],
+            [{real[a]: v for a, v in self._assign("a control", e).items()} for e in extremes],
+        )
+        formulas = {}
+        for name in (*_VECTOR_COEFFICIENTS, "running", "terminal"):
+            require_numeric(name, getattr(self, name), self._symbols)
+            formulas[name] = [part.xreplace(real) for part in components(getattr(self, name))]
+        setting = {
+            "controller and nature agree": self.controller == self.nature,
+            "discount constant": not self.discount.has(*self._symbols),
+        }
+        return HypothesisReport.of(formulas, domain, setting)
 
     @property
     def _symbols(self) -> tuple[sp.Symbol, ...]:
