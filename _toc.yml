@@ -8,6 +8,9 @@ parts:
       - file: book/foundations/mollification
   - caption: The scheme
     chapters:
+      - file: book/scheme/hjb
+      - file: book/scheme/policies
+      - file: book/scheme/shaking
       - file: book/scheme/families
       - file: book/scheme/main_theorem
   - caption: The paper's examples
