@@ -171,7 +171,7 @@ CLAIMS = (
     ),
     Claim(
         statement="Theorem 4.1",
-        claim="(ii), upper bound: a G-Brownian increment has a third moment, so Taylor's formula "
+        claim="(ii), upper bound: a G-Brownian increment can be skewed, so Taylor's formula "
         "gives only 1/6. Ito's formula restores 1/4.",
         verdict=Verdict.REPAIRED,
         page=_PAGE + "the-other-half-of-part-ii",
