@@ -90,3 +90,14 @@ def test_the_shaken_results_survive_a_finer_grid():
     assert fine.derivatives == pytest.approx(coarse.derivatives, rel=0.03)
     # The least slack is near zero, so its sign survives and its digits do not.
     assert 0 < fine.least_slack < coarse.least_slack + 1e-4
+
+
+@pytest.mark.parametrize("name", policies.PROBLEMS)
+def test_the_cost_of_holding_survives_a_finer_grid(name):
+    problem, (nodes, steps) = policies.PROBLEMS[name], policies.RESOLUTION[name]
+    held = policies.held_values(problem, 32, 2 * nodes, 4 * steps)
+    if name == "stopping":
+        free = policies.stopping_value(np.linspace(0, 1, 33)[:, None], period(2 * nodes))
+    else:
+        free = policies.held_values(problem, 4 * steps, 2 * nodes, 4 * steps)[:: steps // 8]
+    assert (free - held).max() == pytest.approx(policies.holding_costs(name)[-1], rel=0.1)
