@@ -9,17 +9,20 @@ from typing import Any
 import numpy as np
 
 from .backward import MEMORY_LIMIT, Sweep, bytes_stored
-from .errors import Array, GsocpWarning, positive_number, require_memory, whole_number
+from .clock import resolve_time
+from .errors import Array, GsocpError, GsocpWarning, positive_number, require_memory, whole_number
 from .extrapolation import FEWEST_VALUES, extrapolate
 from .families import AnyFamily, GaussHermite
 from .grid import Grid
 from .layout import Layout
 from .model import Model
-from .problem import Problem
+from .problem import COEFFICIENTS, Problem
+from .reach import corners
 from .scheme import Scheme
 from .terminal import Aim
 
-_FIRST_STEPS, _MOST_STEPS = 16, 2**14
+_FIRST_STEPS, _MOST_FIRST_STEPS, _MOST_STEPS = 16, 2**11, 2**14
+_DEVIATIONS = 5  # from x0 to the edge of the first mesh
 _CELLS = (14, 4.5, 1.5)  # across the likely region, over √N, by dimension
 _MOST_EXTRA_CELLS = (4, 2, 1.5)
 _IRREGULAR = (0.02, 0.15, 0.3)  # the share of an error that may follow no order
@@ -73,8 +76,10 @@ def estimate(
     memory_limit = positive_number("memory_limit", memory_limit)
     family = GaussHermite(4) if family is None else family
 
+    model, first = _first_steps(model, family, min(most or _MOST_STEPS, _MOST_FIRST_STEPS))
+
     history = []
-    for sweep, values in _refinements(model, family, memory_limit, progress):
+    for sweep, values in _refinements(model, family, first, memory_limit, progress):
         history.append(values)
         steps, nodes = sweep.scheme.steps, sweep.mesh.nodes.shape[1] * 1.6**model.dimension
         if steps < fewest:
@@ -100,8 +105,30 @@ def _usual_order(sweep: Sweep) -> float:
     return 0.5 if sweep.terminal.jumps or skewed or low == 0 else 1.0
 
 
+def _first_steps(model: Model, family: AnyFamily, most: int) -> tuple[Model, int]:
+    """The model to refine, and the fewest steps that are stable and follow its changes in time.
+
+    Too long a step also takes the chain where the process never goes, such as negative wealth.
+    """
+    steps = _FIRST_STEPS
+    if model.is_constant(*COEFFICIENTS):
+        return model, steps
+    while True:
+        try:
+            scheme = Scheme(model, steps, family, 0)
+            layout = Layout(scheme, Grid(), only_within=_DEVIATIONS)
+            x, a = scheme.pairs(np.hstack([model.x0, corners(layout.region)]))
+            model.terminal(x + layout.frame[:, -1:])
+            model("running", 0.0, x, a)
+            break
+        except GsocpError:
+            if (steps := 2 * steps) > most:
+                raise
+    return resolve_time(model, x, a, steps)
+
+
 def _refinements(
-    model: Model, family: AnyFamily, memory_limit: float, progress: bool | None
+    model: Model, family: AnyFamily, first: int, memory_limit: float, progress: bool | None
 ) -> Iterator[tuple[Sweep, Array]]:
     """Sweeps with twice the steps each time, and their values at x0 and on either side of it.
 
@@ -113,13 +140,16 @@ def _refinements(
         require_memory(bytes_stored(nodes, 2, model.dimension), memory_limit, "fewer states")
 
     def run(level: int, cells: Array) -> Sweep:
-        scheme = Scheme(model, _FIRST_STEPS * 2**level, family, level // 3)
-        layout = Layout(scheme, Grid(), only_within=5 + level / 3)
+        scheme = Scheme(model, first * 2**level, family, level // 3)
+        layout = Layout(scheme, Grid(), only_within=_DEVIATIONS + level / 3)
         mesh = layout.mesh(cells * np.sqrt(scheme.steps), 0, admit)
         return Sweep(scheme, layout, mesh, Aim.LIMIT, memory_limit, keep=False, progress=progress)
 
     cells = np.full(model.dimension, float(_CELLS[model.dimension - 1]))
     sweep = run(0, cells)
+    if ((steepness := sweep.layout.steepness(sweep.mesh)) > 1).any():
+        cells *= steepness
+        sweep = run(0, cells)
     noise = sweep.noise()
     probes = sweep.inside(0, model.x0 + np.outer(noise, [0, -0.25, 0.25]))
     # The region allows for every control; where the best one makes little noise, kinks stay sharp.

@@ -25,10 +25,12 @@ def extrapolate(values: Array, usual_order: float, irregular: float) -> Limit:
     """The limit at the first of the points, given a (refinements, points) array of values.
 
     Args:
-        values: At least `FEWEST_VALUES` rows.
+        values: With fewer than `FEWEST_VALUES` rows, the error is unknown, and infinite.
         usual_order: 1 or 1/2, as the problem suggests. The other order is trusted less.
         irregular: The share of the last change that may follow no order at all.
     """
+    if len(values) < FEWEST_VALUES:
+        return Limit(float(values[-1, 0]), np.inf, None)
     changes = abs(np.diff(values, axis=0)).max(axis=1)
     # Without an order, allow for changes that go on shrinking only as 1/√N.
     limits = [Limit(values[-1, 0], 3 * max(changes[-3:] * [0.5, 0.7, 1]), None)]

@@ -21,6 +21,8 @@ from .scheme import Scheme
 
 _CORE, _LIKELY = 1.5, 4.0  # deviations within which the nodes are densest, and queries allowed
 _FEWEST_PADDING = 12  # cells
+_STEEP_NODES = 8  # at the end of an axis, over which growth must last to count
+_MOST_PUSH = 16  # deviations
 
 
 class Layout:
@@ -40,6 +42,7 @@ class Layout:
             self.lattice, self.shifts[:] = found.spacing, found.shift[:, None]
         self.frame = np.hstack([0 * x0, self.shifts.cumsum(axis=1)])
         self._core, self.region, furthest = (hull(envelope[:, i] - self.frame) for i in (1, 2, -1))
+        self._core = _steered(scheme, self._core)
         self._needed = self.region
         self._furthest = union(furthest, _with_margin(self.region, x0)) if only_within else None
         if grid.region is not None:
@@ -93,6 +96,21 @@ class Layout:
             axes.append(nodes)
         return Mesh(axes, grid.interpolation == "cubic")
 
+    def steepness(self, mesh: Mesh) -> Array:
+        """How many times more cells each axis needs for g at most to double from one to the next.
+
+        A spline's errors fade by a factor of 3.7 a cell, so faster growth would swamp the middle.
+        """
+        model, factors = self._scheme.model, np.ones(len(mesh.axes))
+        for i, axis in enumerate(mesh.axes):
+            for outwards in (axis.nodes[-_STEEP_NODES:], axis.nodes[:_STEEP_NODES][::-1]):
+                x = model.x0.repeat(outwards.size, axis=1)
+                x[i] = outwards
+                rises = np.diff(model.terminal(x + self.frame[:, -1:]))
+                if rises.all():
+                    factors[i] = max(factors[i], np.log2(abs(rises[1:] / rises[:-1]).min()))
+        return factors
+
     def _widened(self, deviations: float) -> float:
         """Make room for a family whose rare points lie far beyond its standard deviation."""
         high = self._scheme.model.problem.volatility[1]
@@ -129,10 +147,26 @@ class Layout:
         return np.where(good.all(axis=-1), domain, inner + share * (domain - inner))
 
 
+def _steered(scheme: Scheme, core: Array) -> Array:
+    """Shrink the core to x0's surroundings where only extreme controls made it wide.
+
+    A continuum that can push the state either way, far harder than the noise, usually stands for
+    "no constraint", and its optimum lies well inside.
+    """
+    model, problem = scheme.model, scheme.model.problem
+    if scheme.options.shape is None:
+        return core
+    drift, diffusion = (model(name, 0.0, *scheme.pairs(model.x0)) for name in COEFFICIENTS[:2])
+    push = np.minimum(drift.max(axis=1), -drift.min(axis=1)) * problem.horizon
+    noise = abs(diffusion).min(axis=1) * problem.volatility[1] * np.sqrt(problem.horizon)
+    near = model.x0.T + np.outer([-_CORE, _CORE], noise)
+    return np.where((noise > 0) & (push > _MOST_PUSH * noise), near, core)
+
+
 def _travel(path: Array, likely: Array) -> Array:
     """How far the grid moves in each step: along `path` if that saves most of the nodes."""
     width = (likely[1] - likely[0]).max(axis=1, keepdims=True)
-    worthwhile = (np.ptp(likely, axis=(0, 2))[:, None] > 5 * width) & (width > 0)
+    worthwhile = (np.ptp(likely, axis=(0, 2))[:, None] > 3 * width) & (width > 0)
     shifts = np.diff(path)
     even = shifts.mean(axis=1, keepdims=True)  # lets one matrix serve every step
     straight = abs((shifts - even).cumsum(axis=1)).max(axis=1, keepdims=True) < width / 2

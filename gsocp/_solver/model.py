@@ -28,7 +28,8 @@ class Model:
             raise GsocpError(f"x0 has {start.size} components; the solver handles 1, 2 or 3.")
         if problem.diffusion is None and start.size > 1:
             raise GsocpError(f"With {start.size} states, give diffusion, one component for each.")
-        self._scalar_control = candidates(problem.controls, 0).scalar
+        options = candidates(problem.controls, 0)
+        self._scalar_control, self._first_control = options.scalar, options.points[:, 0]
         self._checked_up_to: dict[str, int] = {}
         self._pointwise: set[str] = set()
         self.constants: dict[str, Array] = {}
@@ -41,6 +42,17 @@ class Model:
 
     def is_zero(self, name: str) -> bool:
         return name in self.constants and not self.constants[name].any()
+
+    def reads_time(self, name: str) -> bool:
+        """False if the coefficient is constant, or works at x0 with a t that is no number."""
+        if name in self.constants:
+            return False
+        try:
+            with np.errstate(all="ignore"):
+                self._call(name, object(), self.x0[:, 0].copy(), self._first_control.copy())
+        except Exception:
+            return True
+        return False
 
     def terminal(self, x: Array) -> Array:
         return np.broadcast_to(self("terminal", self.problem.horizon, x, x[:0])[0], x.shape[1:])
@@ -102,7 +114,7 @@ class Model:
             return np.array([results], dtype=float)
         return np.hstack([self._shaped(name, result, 1) for result in results])
 
-    def _call(self, name: str, t: float, x: Array, a: Array) -> Any:
+    def _call(self, name: str, t: object, x: Array, a: Array) -> Any:
         function, state = getattr(self.problem, name), x[0] if self.scalar else x
         if name == "terminal":
             return function(state)
@@ -119,9 +131,8 @@ class Model:
             parts = [np.asarray(part) for part in (given if split else [given])]
             if not split and parts[0].shape == () and parts[0] == 0:
                 parts *= needed  # a bare zero is the same in every dimension
-            if len(parts) == needed and all(
-                part.shape in ((), (1,), (count,)) and part.dtype.kind in "biufO" for part in parts
-            ):
+            fit = (p.shape in ((), (1,), (count,)) and p.dtype.kind in "biufO" for p in parts)
+            if given is not None and len(parts) == needed and all(fit):
                 values = np.empty((needed, max(part.size for part in parts)))
                 for row, part in zip(values, parts, strict=True):
                     row[:] = part

@@ -11,7 +11,7 @@ from itertools import product
 
 import numpy as np
 
-from .errors import Array
+from .errors import Array, GsocpError
 from .problem import VECTOR_COEFFICIENTS
 from .scheme import Scheme
 
@@ -20,6 +20,7 @@ _WINDOWS = np.array(
     [(i / parts, 1 / parts) for parts in (1, 2, 4, 8) for i in range(parts)]
     + [(i / 64, 1 / 64) for i in (0, 32, 63)]
 )
+_MOST_SWINGS = 4
 
 
 def reach(
@@ -46,6 +47,7 @@ def reach(
     x = starts[:, start]
     controls = scheme.pairs(x)[1]
     envelope = np.empty((2, z.size, m, steps + 1))
+    pull, swings = np.zeros(scout.size), np.zeros(scout.size)
     for n in range(steps + 1):
         if frame is not None:
             x = np.where(n <= opens, starts[:, start] + frame[:, n, None], x)
@@ -70,7 +72,17 @@ def reach(
             )
             if not scheme.model.is_zero("qv_drift"):
                 moves += qv_drift * np.where(sign * qv_drift[axis, :, scout].T > 0, most, least)
-            moved = x + moves[:, (sign * moves[axis, :, scout].T).argmax(axis=0), scout]
+            chosen = (sign * moves[axis, :, scout].T).argmax(axis=0)
+            moved = x + moves[:, chosen, scout]
+            # A drift that overshoots its resting point by more at each step has no limit.
+            before, pull = pull, drift[axis, chosen, scout]
+            swings = (swings + 1) * (pull * before < -1.1 * before**2)
+        if frame is None and swings.max() >= _MOST_SWINGS:
+            raise GsocpError(
+                f"The drift is too stiff for {steps} steps: from t = {scheme.time(n):.3g} or "
+                "sooner, each step overshoots further than the last. A step must be shorter than "
+                "2 over the rate of mean reversion. Try more steps."
+            )
         # Where a coefficient is undefined the scout stops; whoever needs that place will raise.
         x = np.where((abs(moved) < 1e100).all(axis=0), moved, x)
     return envelope

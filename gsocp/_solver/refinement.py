@@ -38,8 +38,8 @@ class Refinement:
         self._model, self._steps, self._grid = model, steps, grid
         self._limit, self._progress = memory_limit, progress
         self._schemes = [Scheme(model, steps, family, level) for level in range(3)]
-        self._cells = _first_cells(self._schemes[0], grid)
-        self._admit((4 if grid.spacing is not None else 2 * self._cells) ** model.dimension)
+        self._cells = np.full(model.dimension, _first_cells(self._schemes[0], grid))
+        self._admit(4**model.dimension if grid.spacing is not None else (2 * self._cells).prod())
         self._layout = Layout(self._schemes[0], grid)
 
     def once(self) -> Sweep:
@@ -55,6 +55,9 @@ class Refinement:
         changes = np.full((len(x0), probes.shape[1]), np.inf)  # when each axis was last refined
         # Every axis is refined at least once, so that mesh must fit before any work is done.
         scheme, mesh = self._plan(levels, room=2 ** len(x0))
+        if ((steepness := self._layout.steepness(mesh)) > 1).any():
+            self._cells = self._cells * steepness
+            scheme, mesh = self._plan(levels, room=2 ** len(x0))
         sweep = self._sweep(scheme, mesh)
         values, allowed = sweep.value(0, probes), np.ones(probes.shape[1])
         while (changes.sum(axis=0) > allowed).any():
@@ -116,7 +119,7 @@ def _allowed(sweep: Sweep, values: Array) -> Array:
     spread = _spread(sweep)
     scales = 10 * (spread + abs(values - values[0]))
     scales[0] = spread
-    rounding = 1e-14 * (steps + 100) * abs(values).max() + 1e-300
+    rounding = 1e-14 * (steps + 100) * (abs(values) + abs(values[0])) + 1e-300
     return np.asarray(share * scales + rounding)
 
 
@@ -130,13 +133,16 @@ def _spread(sweep: Sweep) -> float:
     noise = abs(sweep.noise())
     deviation = np.where(noise > 0, noise, np.inf)
     near = (model.x0.T + np.outer([-1, 1], deviation)).clip(*tenth)
+    # The mesh allows for every control, so a tenth of it can be far wider than anything likely.
+    x0, share = model.x0.T, np.clip(6 * deviation / np.ptp(tenth, axis=0), 0.05, 1)
+    wider = x0 + share * (tenth - x0)
 
     def variation(n: int, box: Array) -> float:
         points = np.linspace(model.x0, corners(box), 5, axis=1)
         return float(np.ptp(sweep.interpolant(n)(points + sweep.layout.frame[:, n, None, None])))
 
     # Where v_0 is flat near x0, the variation further out or at T sets a floor.
-    return max(variation(0, near), variation(0, tenth) / 50, variation(scheme.steps, tenth) / 50)
+    return max(variation(0, near), variation(0, wider) / 50, variation(scheme.steps, wider) / 50)
 
 
 def _too_slow(scheme: Scheme, mesh: Mesh) -> bool:
