@@ -45,7 +45,9 @@ class SymbolicProblem:
     --------
     >>> import sympy as sp
     >>> t, x = sp.symbols("t x", real=True)
-    >>> problem = SymbolicProblem(time=t, state=x, horizon=1, volatility=(1, 2), terminal=x**2)
+    >>> problem = SymbolicProblem(
+    ...     time=t, state=x, horizon=1, volatility=(1, 2), terminal=x**2
+    ... )
     >>> problem.residual(x**2 + 4 * (1 - t))
     0
     """
@@ -116,7 +118,10 @@ class SymbolicProblem:
         return evaluate
 
     def hamiltonian(self, value: Any) -> sp.Expr:
-        """Return the bracket of the HJB equation, which the controller optimises over a."""
+        """Return the bracket of the HJB equation, which the controller optimises over a.
+
+        It is f + b·Dv − c v + G(σ·D²v σ + 2 h·Dv), in the notation of `gsocp.Problem`.
+        """
         value = expression("value", value, self._symbols)
         if value.has(*components(self.action)):
             raise GsocpError(f"value may not depend on the action, got {value}")
