@@ -22,7 +22,12 @@ parts:
   - caption: Beyond the paper
     chapters:
       - file: book/beyond/rates
+      - file: book/beyond/prices
+      - file: book/beyond/portfolio
+      - file: book/beyond/own_problem
   - caption: Reference
     chapters:
       - file: book/reference/notation
+      - file: book/reference/api
+      - file: book/reference/versions
       - file: book/reference/bibliography
