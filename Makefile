@@ -5,7 +5,7 @@ INSTALLED := .venv/installed
 export OMP_NUM_THREADS := 1
 export OPENBLAS_NUM_THREADS := 1
 
-.PHONY: book test refresh lab pdf pins clean
+.PHONY: book test refresh lab pdf bench pins clean
 
 # Execute every notebook and build the site; any warning is an error.
 book: $(INSTALLED)
@@ -29,6 +29,12 @@ lab: $(INSTALLED)
 
 pdf: book
 	$(BIN)/python tools/pdf.py
+
+# Time gsocp against other solvers, on an idle machine. BENCH=--publish also updates the
+# performance page. OpenBLAS is left to choose its own kernel, as it does for most users.
+bench: $(INSTALLED)
+	$(BIN)/python -m pip install --quiet --constraint requirements.txt --editable ".[bench]"
+	env -u OPENBLAS_CORETYPE -u OPENBLAS_L2_SIZE $(BIN)/python -m benchmarks $(BENCH)
 
 # Bring requirements.txt in line with pyproject.toml, for every platform. Needs uv.
 pins:

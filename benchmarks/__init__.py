@@ -1,0 +1,1 @@
+"""Timings against other solvers. Run `make bench`; book/reference/performance.md has the method."""

@@ -1,0 +1,61 @@
+"""The benchmark problems, as a user of gsocp states them."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+import gsocp
+from gsocp._paper import examples
+
+from .timing import Array
+
+RATE = 0.1
+
+
+@dataclass(frozen=True)
+class Case:
+    name: str
+    problem: gsocp.Problem
+    x0: float
+    accuracy: float
+    probes: Array | None = None  # where the error is taken, if not at x0
+
+
+def butterfly_payoff(price: Array) -> Array:
+    return np.maximum(10 - abs(price - 100), 0)
+
+
+BUTTERFLY = Case(
+    "Butterfly",
+    gsocp.Problem(
+        horizon=0.25,
+        volatility=(0.15, 0.25),
+        terminal=lambda x: butterfly_payoff(np.exp(x)),
+        drift=RATE,
+        qv_drift=-0.5,
+        discount=RATE,
+        nature="min",
+    ),
+    x0=np.log(100),
+    accuracy=1e-4,
+)
+
+HEAT = Case(
+    "Example 5.1", examples.HEAT.numeric, 0.0, accuracy=1e-3, probes=np.linspace(-np.pi, np.pi, 401)
+)
+
+# A stock with logistic growth is fished with effort a, at a quadratic cost. x is its logarithm.
+HARVEST = Case(
+    "Harvesting",
+    gsocp.Problem(
+        horizon=5.0,
+        volatility=(0.2, 0.4),
+        terminal=0.0,
+        drift=lambda t, x, a: 1 - np.exp(x) - a,
+        qv_drift=-0.5,
+        running=lambda t, x, a: a * (np.exp(x) - a / 2),
+        controls=gsocp.Interval(0, 1),
+    ),
+    x0=np.log(0.5),
+    accuracy=1e-3,
+)
