@@ -6,6 +6,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from .assembled import AssembledStep
+from .convolved import ConvolvedStep
 from .errors import Array, GsocpError
 from .layout import Layout
 from .mesh import Interpolant, Mesh
@@ -37,14 +38,12 @@ class Sweep:
         self.terminal = discretise(lambda x: model.terminal(x + end), mesh, aim, always_noisy)
         self._values = np.empty((steps + 1 if keep else 2, mesh.nodes.shape[1]))
         self._values[steps % len(self._values)] = self.terminal.values
-        spare = memory_limit - bytes_stored(mesh.nodes.shape[1], len(self._values), len(mesh.shape))
-        fits = AssembledStep.bytes_needed(scheme, mesh) <= min(spare, _LARGEST_MATRIX)
-        assembled = AssembledStep(scheme, mesh) if fits else None
+        fast = self._fast_step(memory_limit)
 
         for n in with_progress(range(steps - 1, -1, -1), progress):
             t, later, origin = scheme.time(n), self.interpolant(n + 1), self._origin(n)
             shift = layout.shifts[:, n] if self._travels else None
-            scan = assembled.scan(t, origin, shift, later) if assembled else None
+            scan = fast.scan(t, origin, shift, later) if fast else None
             x = mesh.nodes if origin is None else mesh.nodes + origin[:, None]
             values = scheme.step(t, x, later, scan)
             self._values[n % len(self._values)] = (
@@ -90,6 +89,14 @@ class Sweep:
         control = self.scheme.control(0.0, model.x0, self.interpolant(1))
         deviation = model.problem.volatility[1] * np.sqrt(model.problem.horizon)
         return np.asarray(model("diffusion", 0.0, model.x0, control)[:, 0] * deviation)
+
+    def _fast_step(self, memory_limit: float) -> AssembledStep | ConvolvedStep | None:
+        scheme, mesh, shifts = self.scheme, self.mesh, self.layout.shifts
+        if not self.terminal.jumps and ConvolvedStep.suits(scheme, mesh, shifts):
+            return ConvolvedStep(scheme, mesh, shifts[:, 0])
+        spare = memory_limit - bytes_stored(mesh.nodes.shape[1], len(self._values), len(mesh.shape))
+        fits = AssembledStep.bytes_needed(scheme, mesh) <= min(spare, _LARGEST_MATRIX)
+        return AssembledStep(scheme, mesh) if fits else None
 
     def _origin(self, n: int) -> Array | None:
         return self.layout.frame[:, n] if self._travels else None

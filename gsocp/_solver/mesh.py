@@ -105,7 +105,11 @@ class Interpolant:
     """The function with the given values at the nodes of a mesh that is shifted by `origin`."""
 
     def __init__(self, mesh: Mesh, values: Array, origin: Array | None, limited: bool) -> None:
-        self._mesh, self._origin, self.coefficients = mesh, origin, mesh.fit(values, limited)
+        self._mesh, self.values, self._origin, self._limited = mesh, values, origin, limited
+
+    @cached_property
+    def coefficients(self) -> Array:
+        return self._mesh.fit(self.values, self._limited)
 
     def __call__(self, x: Array) -> Array:
         if self._origin is not None:

@@ -9,6 +9,7 @@ from scipy.interpolate import CubicSpline, RegularGridInterpolator
 import gsocp
 from gsocp._solver import backward
 from gsocp._solver.assembled import AssembledStep
+from gsocp._solver.convolved import ConvolvedStep
 from gsocp._solver.mesh import Interpolant, Mesh
 
 CONSTANT = gsocp.Problem(
@@ -67,6 +68,7 @@ CASES = {
 def test_the_assembled_step_equals_the_general_one(name, monkeypatch):
     problem, x0, interpolation, matrices = CASES[name]
     grid = gsocp.Grid(spacing=0.2, interpolation=interpolation)
+    monkeypatch.setattr(ConvolvedStep, "suits", lambda *args: False)
     assembled, assemble = [], AssembledStep._assemble
     monkeypatch.setattr(
         AssembledStep, "_assemble", lambda *args: assembled.append(1) or assemble(*args)
@@ -77,6 +79,28 @@ def test_the_assembled_step_equals_the_general_one(name, monkeypatch):
     general = gsocp.solve(problem, x0, STEPS, grid=grid)
     assert len(assembled) == matrices
     x = np.linspace(*general.region_at(0), 9, axis=-1)
+    assert fast.value_at(0, x) == pytest.approx(general.value_at(0, x), abs=1e-9)
+
+
+@pytest.mark.parametrize(
+    ("changes", "settings"),
+    [
+        ({}, {}),
+        ({"nature": "min", "terminal": np.exp}, {}),
+        ({"volatility": (0, 1)}, {"grid": gsocp.Grid(0.07, interpolation="linear")}),
+        ({"drift": 500.0, "terminal": np.sin}, {"grid": gsocp.Grid(0.05)}),
+        ({"qv_drift": 0}, {"family": gsocp.Trinomial()}),
+    ],
+)
+def test_the_convolved_step_equals_the_general_one(changes, settings, monkeypatch):
+    problem, scans, scan = replace(CONSTANT, **changes), [], ConvolvedStep.scan
+    monkeypatch.setattr(ConvolvedStep, "scan", lambda *args: scans.append(1) or scan(*args))
+    fast = gsocp.solve(problem, 0.1, STEPS, **settings)
+    assert len(scans) >= STEPS
+    monkeypatch.setattr(ConvolvedStep, "suits", lambda *args: False)
+    monkeypatch.setattr(backward, "_LARGEST_MATRIX", -1)
+    general = gsocp.solve(problem, 0.1, STEPS, **settings)
+    x = 0.1 + np.linspace(-2, 2, 9)
     assert fast.value_at(0, x) == pytest.approx(general.value_at(0, x), abs=1e-9)
 
 
