@@ -29,5 +29,6 @@ parts:
     chapters:
       - file: book/reference/notation
       - file: book/reference/api
+      - file: book/reference/performance
       - file: book/reference/versions
       - file: book/reference/bibliography

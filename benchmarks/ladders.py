@@ -1,5 +1,6 @@
 """The settings that each method may choose from, as ladders from coarse to fine."""
 
+import re
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import partial
@@ -24,7 +25,7 @@ _GROWTH = 2**0.5  # of the steps, from one rung to the next
 
 
 class Form(NamedTuple):
-    """One way to put a problem on a grid. `at(resolution)(2)` has half the spacing of `(1)`."""
+    """One way to put a problem on a grid. `at(resolution)(n)` divides its cells into n parts."""
 
     name: str
     at: Callable[[int], Callable[[int], Equation]]
@@ -79,8 +80,8 @@ def _peer_ladder(
         finest = build(2 if richardson else 1)
         steps = ceil(steps_a_node * finest.nodes.size) if steps_a_node else finest.stable_steps
         coarse = ceil(steps / 2**order)
-        plan = [(1, coarse), (2, coarse * 2**order)] if richardson else [(1, steps)]
-        plan = [(partial(build, times), count) for times, count in plan]
+        grids = [(1, coarse), (2, coarse * 2**order)] if richardson else [(1, steps)]
+        plan = [(partial(build, times), count) for times, count in grids]
 
         def run(plan: list[tuple[Callable[[], Equation], int]] = plan) -> Reader:
             runs = [(equation := make(), solver(equation, count)) for make, count in plan]
@@ -117,6 +118,11 @@ def in_py_pde(rung: Rung) -> Rung:
     return rung._replace(run=lambda: partial(_read, [(eq, run()) for eq, run in compiled]))
 
 
+def _named(family: object) -> str:
+    """As a user would type it, without the keyword, which would make the tables too wide."""
+    return "`" + re.sub(r"\w+=", "", repr(family)) + "`"
+
+
 def _with_controls(case: Case, density: float | None, steps: int) -> tuple[gsocp.Problem, str]:
     """The problem with the peers' kind of control grid, or as it stands if there is no density."""
     if density is None:
@@ -144,7 +150,7 @@ def _solve_ladder(
             )
             return lambda: solution.value if probes is None else solution.value_at(0, abs(probes))
 
-        yield Rung(f"`{family}`, {steps} steps, spacing {spacing:.3g}{controls}", steps, run)
+        yield Rung(f"{_named(family)}, {steps} steps, spacing {spacing:.3g}{controls}", steps, run)
 
 
 def _estimate_ladder(case: Case, family: gsocp.GaussHermite, density: float | None) -> Ladder:
@@ -158,7 +164,7 @@ def _estimate_ladder(case: Case, family: gsocp.GaussHermite, density: float | No
             )
             return lambda: result.value
 
-        yield Rung(f"`{family}`, `max_steps={steps}`{controls}", steps, run)
+        yield Rung(f"{_named(family)}, `max_steps={steps}`{controls}", steps, run)
 
 
 def gsocp_ladders(case: Case) -> dict[str, list[Ladder]]:
@@ -168,6 +174,7 @@ def gsocp_ladders(case: Case) -> dict[str, list[Ladder]]:
         (gsocp.GaussHermite(3), 1),
         (gsocp.Trinomial(high), 1),
         (gsocp.GaussHermite(2), 1),
+        (gsocp.GaussHermite(2), 0.5),
         (gsocp.GaussHermite(3), 0.5),
         (gsocp.GaussHermite(3), 2),
         (gsocp.GaussHermite(4), 0.5),

@@ -5,6 +5,7 @@ from itertools import pairwise
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import NDArray
 from scipy.linalg.lapack import dgtsv
 from scipy.sparse import csr_array
 
@@ -56,7 +57,7 @@ def implicit(equation: Equation, steps: int, grading: float = 1.0) -> Array:
     neighbours = sliding_window_view(padded, size)
     signed_weights, signed_reward = equation.sign * weights, equation.sign * reward
 
-    def improve(values: Array) -> Array:
+    def improve(values: Array) -> NDArray[np.intp]:
         padded[1:-1] = values
         return (np.einsum("jcn,jn->cn", signed_weights, neighbours) + signed_reward).argmax(axis=0)
 

@@ -26,7 +26,8 @@ def _py_pde(course: Course, explicit: Climb) -> Climb:
     """
     if explicit.reached is None:
         return Climb()
-    point = course.measure(in_py_pde(explicit.reached.rung))
+    compiling, rung = course.watch.once(lambda: in_py_pde(explicit.reached.rung))
+    point = course.measure(rung._replace(setting=f"{rung.setting}; compiled in {compiling:.0f} s"))
     if abs(point.error - explicit.reached.error) > 1e-3 * course.accuracy:
         raise RuntimeError(f"py-pde and the explicit loop disagree at {point.rung.setting}.")
     return course.retimed(Climb([point], point))

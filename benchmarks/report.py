@@ -38,15 +38,18 @@ def _race(race: Race) -> str:
         for name, climb in entrants(race).items()
     ]
     ours = winner(race.ours)[1].seconds
-    against = "; ".join(
-        f"{compared(ours, climb.seconds)} than {name}{suffix}"
-        for (name, climb), suffix in (
-            (winner(race.peers), ", the fastest plain peer"),
-            (winner(race.extrapolated), " with Richardson extrapolation"),
-        )
+    (name, plain), (_, improved) = winner(race.peers), winner(race.extrapolated)
+    extrapolated = ", ".join(
+        f"{peer} {duration(climb.seconds)}"
+        for peer, climb in race.extrapolated.items()
+        if climb.reached
     )
-    listing = _table(["Method", "Time", "Error", "Best setting"], rows)
-    return f"{listing}\n\nAt its best, gsocp is {against}."
+    return (
+        f"{_table(['Method', 'Time', 'Error', 'Best setting'], rows)}\n\n"
+        f"At its best, gsocp is {compared(ours, plain.seconds)} than the fastest plain peer, "
+        f"{name}, and {compared(ours, improved.seconds)} than the fastest with Richardson "
+        f"extrapolation ({extrapolated})."
+    )
 
 
 def _answer(name: str, answer: Answer) -> list[str]:

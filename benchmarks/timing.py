@@ -8,8 +8,9 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-Array = np.typing.NDArray[np.float64]
+Array = NDArray[np.float64]
 Reader = Callable[[], Any]  # gives the values at a problem's probes; reading is not timed
 
 CONFIRMATION = 4  # an accuracy must last until the steps have grown by this factor
