@@ -10,6 +10,7 @@ from .errors import Array, GsocpError, finite_array, ordered_pairs
 
 # Scan points along each side of a box with 1, 2, 3 or more sides, at each level of refinement.
 _SCAN_POINTS = ((17, 33, 65), (7, 9, 13), (4, 5, 7), (3, 3, 4))
+_MOST_SIDES = 6  # the work grows threefold with each
 
 
 @dataclass(frozen=True)
@@ -33,6 +34,10 @@ class Box:
 
     def __post_init__(self) -> None:
         pairs = ordered_pairs("Box", self.bounds, "a list of finite (low, high) pairs", (2,))
+        if len(pairs) > _MOST_SIDES:
+            raise GsocpError(
+                f"Box has {len(pairs)} sides; the search handles {_MOST_SIDES}. Try a finite list."
+            )
         object.__setattr__(self, "bounds", tuple(map(tuple, pairs.tolist())))
 
 

@@ -139,7 +139,7 @@ class Layout:
         rays = np.tile(model.x0[:, :, None, None], (1, 2, m, samples + 1))  # (m, side, axis, along)
         rays[range(m), :, range(m)] = np.linspace(inner.T, domain.T, samples + 1, axis=-1)
         x, a = self._scheme.pairs(rays.reshape(m, -1))
-        finite = np.isfinite(model("terminal", 0, x + self.frame[:, -1:], a, strict=False)[0])
+        finite = np.isfinite(model.terminal(x + self.frame[:, -1:], strict=False))
         for name in COEFFICIENTS:
             finite = finite & np.isfinite(model(name, 0.0, x, a, strict=False)).all(axis=0)
         good = np.broadcast_to(finite, x.shape[1]).reshape(-1, 2, m, samples + 1).all(axis=0)

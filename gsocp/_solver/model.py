@@ -54,11 +54,12 @@ class Model:
             return True
         return False
 
-    def terminal(self, x: Array) -> Array:
-        return np.broadcast_to(self("terminal", self.problem.horizon, x, x[:0])[0], x.shape[1:])
+    def terminal(self, x: Array, strict: bool = True) -> Array:
+        values = self("terminal", self.problem.horizon, x, x[:0], strict)
+        return np.broadcast_to(values[0], x.shape[1:])
 
     def __call__(self, name: str, t: float, x: Array, a: Array, strict: bool = True) -> Array:
-        """One coefficient. Unless `strict` is off, a value that is not finite raises."""
+        """One coefficient. Unless `strict` is off, a failure or a non-finite value raises."""
         if name in self.constants:
             return self.constants[name]
         if (count := x.shape[1]) < _FEWEST_POINTS:
@@ -68,7 +69,7 @@ class Model:
             values = None if name in self._pointwise else self._at_once(name, t, x, a)
             if values is None:
                 self._pointwise.add(name)
-                values = self._one_by_one(name, t, x, a)
+                values = self._one_by_one(name, t, x, a, strict)
         if strict and not np.isfinite(values).all():
             bad = np.broadcast_to(~np.isfinite(values).all(axis=0), count)
             i = np.argmin(np.where(bad, abs(x - self.x0).sum(axis=0), np.inf))
@@ -99,13 +100,13 @@ class Model:
                 return None
         return values
 
-    def _one_by_one(self, name: str, t: float, x: Array, a: Array) -> Array:
+    def _one_by_one(self, name: str, t: float, x: Array, a: Array, strict: bool = True) -> Array:
         results = []
         for state, control in zip(x.T.copy(), a.T.copy(), strict=True):
             try:
                 results.append(self._call(name, t, state, control))
             except Exception as error:
-                if isinstance(error, ArithmeticError) or _is_domain_error(error):
+                if not strict or isinstance(error, ArithmeticError) or _is_domain_error(error):
                     results.append(np.full(self._components(name), np.nan).squeeze())
                     continue
                 place = self._place(name, t, state, control)

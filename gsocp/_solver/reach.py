@@ -20,7 +20,7 @@ _WINDOWS = np.array(
     [(i / parts, 1 / parts) for parts in (1, 2, 4, 8) for i in range(parts)]
     + [(i / 64, 1 / 64) for i in (0, 32, 63)]
 )
-_MOST_SWINGS = 4
+_MOST_SWINGS = 3
 
 
 def reach(
@@ -43,6 +43,7 @@ def reach(
     opens, lengths = np.floor(opens), np.ceil(lengths)
     push = z[level] / np.sqrt(lengths)
     pushed, idle = _noise(scheme, push), _noise(scheme, 0 * push)
+    loudest = np.sqrt(scheme.dt) * abs(scheme.laws.points).max()
     count = scheme.options.points.shape[1]
     x = starts[:, start]
     controls = scheme.pairs(x)[1]
@@ -74,10 +75,11 @@ def reach(
                 moves += qv_drift * np.where(sign * qv_drift[axis, :, scout].T > 0, most, least)
             chosen = (sign * moves[axis, :, scout].T).argmax(axis=0)
             moved = x + moves[:, chosen, scout]
-            # A drift that overshoots its resting point by more at each step has no limit.
-            before, pull = pull, drift[axis, chosen, scout]
-            swings = (swings + 1) * (pull * before < -1.1 * before**2)
-        if frame is None and swings.max() >= _MOST_SWINGS:
+            # A drift that overshoots by more at each step, and by more than the noise, is unstable.
+            before, pull = pull, drift[axis, chosen, scout] * scheme.dt
+            strong = abs(pull) > abs(diffusion[axis, chosen, scout]) * loudest
+            swings = (swings + 1) * (strong & (pull * before < -1.1 * before**2))
+        if swings.max() >= _MOST_SWINGS:
             raise GsocpError(
                 f"The drift is too stiff for {steps} steps: from t = {scheme.time(n):.3g} or "
                 "sooner, each step overshoots further than the last. A step must be shorter than "

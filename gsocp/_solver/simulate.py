@@ -36,7 +36,8 @@ def simulate(
     """Run Euler paths with Gaussian noise from x0, under the solution's control and volatility.
 
     The mean should agree with ``solution.value`` within its standard error and the time error. A
-    path that leaves the grid, which is very rare, takes the policies of the nearest point on it.
+    path that leaves the grid, as a square-root process may at zero, takes the policies, the
+    coefficients and the payoff of the nearest point on it.
 
     Args:
         solution: A result of `solve`.
@@ -57,14 +58,14 @@ def simulate(
     states[:, 0] = model.x0
     reward, weight = np.zeros(paths), np.ones(paths)
     for n in with_progress(range(scheme.steps), progress):
-        t, x = scheme.time(n), states[:, n]
-        a, volatility = sweep.policy(n, sweep.inside(n, x))
+        t, x = scheme.time(n), sweep.inside(n, states[:, n])
+        a, volatility = sweep.policy(n, x)
         b, sigma, h, c, f = (model(name, t, x, a) for name in COEFFICIENTS)
         variance = volatility**2 * scheme.dt
         noise = np.sqrt(variance) * random.standard_normal(paths)
-        states[:, n + 1] = x + b * scheme.dt + sigma * noise + h * variance
+        states[:, n + 1] = states[:, n] + b * scheme.dt + sigma * noise + h * variance
         reward += weight * f[0] * scheme.dt
         weight *= np.exp(-c[0] * scheme.dt)
-    reward += weight * model.terminal(states[:, -1])
+    reward += weight * model.terminal(sweep.inside(scheme.steps, states[:, -1]))
     stderr = reward.std(ddof=1) / np.sqrt(paths)
     return Simulation(float(reward.mean()), float(stderr), states[0] if model.scalar else states)

@@ -125,6 +125,17 @@ def test_stiff_mean_reversion_is_named_by_solve_and_met_by_estimate():
     assert (short.converged, short.error, short.steps) == (False, np.inf, 128)
 
 
+def test_stiffness_in_the_region_asked_for_is_named_too():
+    problem = stated(np.square, drift=lambda t, x, a: -5 * x**3)
+    with pytest.raises(gsocp.GsocpError, match="too stiff"):
+        gsocp.solve(problem, 0, 64, grid=Grid(region=(-10, 10)))
+
+
+def test_a_drift_that_only_wiggles_is_not_called_stiff():
+    problem = stated(np.square, drift=lambda t, x, a: np.sin(100 * x) / 100)
+    assert gsocp.solve(problem, 0, 256).value == pytest.approx(1, abs=1e-2)
+
+
 def test_estimate_passes_over_steps_so_long_that_leverage_makes_wealth_negative():
     problem = investor(np.log, [0, 1.5, 10])
     with pytest.raises(gsocp.GsocpError, match="terminal is nan"):
@@ -174,6 +185,10 @@ def test_a_bond_under_a_square_root_rate(rate):
     below = 2 * root + (0.5 + root) * growth
     level = (2 * root * np.exp(2.5 * (0.5 + root)) / below) ** 4
     assert within_its_error_bar(problem, rate, level * np.exp(-2 * growth / below * rate), 1e-5)
+    solution = gsocp.solve(problem, rate, 48)
+    run = gsocp.simulate(solution, 4000)
+    assert run.states.min() < 0  # where Gaussian noise goes, and the square root is undefined
+    assert run.mean == pytest.approx(solution.value, abs=4 * run.stderr)
 
 
 @pytest.mark.parametrize("steps, error", [(1, 1), (2000, 1e-3)])

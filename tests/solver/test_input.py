@@ -52,6 +52,7 @@ BAD_CALLS = {
     "Interval needs low <= high": lambda: Interval(1, 0),
     "Interval must be two finite": lambda: Interval(0, np.inf),
     "Box must be a list": lambda: Box([0, 1]),
+    "Box has 20 sides": lambda: Box([(0, 1)] * 20),
     "nodes must be a whole number, at least 2": lambda: GaussHermite(1),
     "spacing must be a finite positive": lambda: Grid(spacing=0),
     "region needs low <= high": lambda: Grid(region=(1, -1)),
@@ -188,6 +189,14 @@ def test_vector_states_written_as_linear_algebra(fields):
     # Each of the two steps multiplies |x|² by 1 + Δ² and adds Δ.
     value = gsocp.solve(stated(**tidy | fields), [1, 0], 2, grid=Grid(0.5)).value
     assert value == pytest.approx((1.25 + 0.5) * 1.25 + 0.5)
+
+
+def test_a_function_may_raise_where_the_process_is_very_unlikely_to_go():
+    def tabulated(x):
+        assert np.all(abs(x) < 6)
+        return x**2
+
+    assert gsocp.solve(stated(tabulated), 0, 16).value == pytest.approx(1, abs=1e-6)
 
 
 def test_a_function_may_change_its_argument():
