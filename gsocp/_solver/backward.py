@@ -37,7 +37,11 @@ class Sweep:
         always_noisy = model.problem.volatility[0] > 0
         self.terminal = discretise(lambda x: model.terminal(x + end), mesh, aim, always_noisy)
         self._values = np.empty((steps + 1 if keep else 2, mesh.nodes.shape[1]))
-        self._values[steps % len(self._values)] = self.terminal.values
+        values = self.terminal.values
+        if self.terminal.jumps:  # a path stopped at a barrier is paid g itself, not its average
+            stopped = scheme.is_stopped(scheme.time(steps - 1), mesh.nodes + layout.frame[:, -2:-1])
+            values = np.where(stopped, model.terminal(mesh.nodes + end), values)
+        self._values[steps % len(self._values)] = values
         fast = self._fast_step(memory_limit)
 
         for n in with_progress(range(steps - 1, -1, -1), progress):

@@ -3,7 +3,7 @@
 import warnings
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from itertools import count
+from itertools import count, product
 from typing import Any
 
 import numpy as np
@@ -15,11 +15,12 @@ from .extrapolation import FEWEST_VALUES, extrapolate
 from .families import AnyFamily, GaussHermite
 from .grid import Grid
 from .layout import Layout
+from .mesh import Mesh
 from .model import Model
 from .problem import COEFFICIENTS, Problem
 from .reach import corners
 from .scheme import Scheme
-from .terminal import Aim
+from .terminal import Aim, has_jump
 
 _FIRST_STEPS, _MOST_FIRST_STEPS, _MOST_STEPS = 16, 2**11, 2**14
 _DEVIATIONS = 5  # from x0 to the edge of the first mesh
@@ -98,8 +99,28 @@ def estimate(
     return Estimate(value, limit.error, converged, steps, f"{why}; {how}")
 
 
-def _usual_order(sweep: Sweep) -> float:
-    """1/2 for a jump, a skewed law, or a kink that nature can keep sharp; otherwise 1."""
+def _has_barrier(sweep: Sweep) -> bool:
+    """Whether a coefficient jumps in x within the likely region; the edge of √x does not count."""
+    scheme, layout = sweep.scheme, sweep.layout
+    within = zip(sweep.mesh.axes, layout.region.T, strict=True)
+    spans = [(axis.nodes, *np.searchsorted(axis.nodes, ends)) for axis, ends in within]
+    mesh = Mesh([nodes[max(first - 1, 0) : last + 1] for nodes, first, last in spans], cubic=False)
+    names = [name for name in COEFFICIENTS if not scheme.model.is_constant(name)]
+    for name, n, control in product(names, (0, scheme.steps - 1), scheme.options.points.T[[0, -1]]):
+        x = mesh.nodes + layout.frame[:, n, None]
+        rows = scheme.model(name, scheme.time(n), x, control[:, None].repeat(x.shape[1], axis=1))
+        if any(row.size > 1 and has_jump(row.reshape(mesh.shape), contrast=8) for row in rows):
+            return True
+    return False
+
+
+def _usual_order(sweep: Sweep) -> float | None:
+    """1/2 for a jump in g, a skewed law, or a kink that nature can keep sharp; otherwise 1.
+
+    A barrier has none, as it falls at a new place between the nodes of each mesh.
+    """
+    if _has_barrier(sweep):
+        return None
     low, high = sweep.scheme.model.problem.volatility
     skewed = abs(sweep.scheme.laws.moment(3)).max() > 1e-9 * high**3
     return 0.5 if sweep.terminal.jumps or skewed or low == 0 else 1.0

@@ -21,12 +21,13 @@ class Limit(NamedTuple):
     order: float | None  # of the leading term removed; None if the sequence is erratic
 
 
-def extrapolate(values: Array, usual_order: float, irregular: float) -> Limit:
+def extrapolate(values: Array, usual_order: float | None, irregular: float) -> Limit:
     """The limit at the first of the points, given a (refinements, points) array of values.
 
     Args:
         values: With fewer than `FEWEST_VALUES` rows, the error is unknown, and infinite.
         usual_order: 1 or 1/2, as the problem suggests. The other order is trusted less.
+            With None, no pattern in the values is trusted.
         irregular: The share of the last change that may follow no order at all.
     """
     if len(values) < FEWEST_VALUES:
@@ -45,7 +46,7 @@ def extrapolate(values: Array, usual_order: float, irregular: float) -> Limit:
             to_come = 3 if last > 0.55 * before else 2  # in units of the last change
             error = max(to_come * last, before / 2, irregular * changes[-1] / (2**order - 1))
             limits.append(Limit(rest[-1, 0], error * (1 if order == usual_order else 3), order))
-    best = min(limits, key=lambda limit: limit.error)
+    best = min(limits, key=lambda limit: limit.error) if usual_order else limits[0]
     return Limit(float(best.value), float(best.error + 1e-12 * abs(values).max()), best.order)
 
 

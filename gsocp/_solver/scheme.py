@@ -9,6 +9,7 @@ with the coefficients taken at (t_n, x, a). No grid appears here: v_{n+1} is any
 from collections.abc import Callable
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .controls import candidates
 from .errors import Array, require_type
@@ -68,6 +69,13 @@ class Scheme:
         """Every state with every candidate control, the candidates varying slowest."""
         controls = self.options.points
         return np.tile(x, controls.shape[1]), np.repeat(controls, x.shape[1], axis=1)
+
+    def is_stopped(self, t: float, x: Array) -> NDArray[np.bool_]:
+        """Whether each state has no noise, whatever the control."""
+        noisy = np.zeros(x.shape[1], bool)
+        for a in self.options.points.T:
+            noisy |= self.model("diffusion", t, x, a[:, None].repeat(noisy.size, 1)).any(axis=0)
+        return ~noisy
 
     def step(self, t: float, x: Array, later: Function, scan: Array | None = None) -> Array:
         """v_n at the states x. `scan` may hold the replies to the candidate controls already."""

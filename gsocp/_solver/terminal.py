@@ -36,7 +36,7 @@ class Terminal(NamedTuple):
 
 def discretise(g: Function, mesh: Mesh, aim: Aim, always_noisy: bool) -> Terminal:
     values, m = g(mesh.nodes), len(mesh.shape)
-    jumps = mesh.cubic and _has_jump(values.reshape(mesh.shape))
+    jumps = mesh.cubic and has_jump(values.reshape(mesh.shape))
     count = max(min(_SAMPLES[jumps][m - 1], int((_MOST_SAMPLES / values.size) ** (1 / m))), 1)
     fractions = (np.arange(count) + 0.5) / count
     between = [(a.nodes[:-1, None] + a.widths[:, None] * fractions).ravel() for a in mesh.axes]
@@ -83,11 +83,11 @@ def _averaged(
     return values.ravel()
 
 
-def _has_jump(values: Array) -> bool:
+def has_jump(values: Array, contrast: float = 4) -> bool:
     """Whether some two adjacent cells change far more than the cells on either side of them."""
     for axis in range(values.ndim):
         along = values.swapaxes(0, axis)
         change, rounding = abs(np.diff(along, axis=0)), 1e-9 * abs(along[2:-2])
-        if (change[1:-2] + change[2:-1] > 4 * (change[:-3] + change[3:]) + rounding).any():
+        if (change[1:-2] + change[2:-1] > contrast * (change[:-3] + change[3:]) + rounding).any():
             return True
     return False

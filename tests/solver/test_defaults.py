@@ -170,6 +170,25 @@ def test_a_payoff_that_spans_a_hundred_orders_of_magnitude_does_not_swamp_the_va
     assert within_its_error_bar(problem, 0, -np.exp(-0.045), 2e-2)
 
 
+@pytest.mark.parametrize("barrier", [85, 90, 93, 97])
+@pytest.mark.parametrize("through", ["discount", "diffusion"])
+def test_a_barrier_does_not_make_estimate_overconfident(barrier, through):
+    stop = {
+        "discount": lambda t, x, a: 1e6 * (x < barrier),
+        "diffusion": lambda t, x, a: x * (x > barrier),
+    }
+    problem = stated(call(100), (0.2, 0.2), **{"diffusion": the_state, through: stop[through]})
+    exact = black(100, 100, 0.2) - 100 / barrier * black(barrier**2 / 100, 100, 0.2)
+    for steps in (256, 1024):
+        result = gsocp.estimate(problem, 100, max_steps=steps)
+        assert abs(result.value - exact) <= result.error < 30 / np.sqrt(steps)
+
+
+def test_a_path_stopped_on_a_jump_of_the_payoff_is_paid_in_full():
+    ruin = stated(lambda x: x <= 0, (1, 1), diffusion=lambda t, x, a: x > 0)
+    assert within_its_error_bar(ruin, 1, 2 * norm.cdf(-1), 0.02)
+
+
 @pytest.mark.parametrize("rate", [0.03, 0.0])
 def test_a_bond_under_a_square_root_rate(rate):
     problem = stated(
