@@ -36,7 +36,8 @@ class Estimate:
 
     Attributes:
         value: The value at (0, x0) of the continuous problem.
-        error: An estimate of its absolute error. It is not a bound.
+        error: An estimate of its absolute error. It is not a bound. It is infinite if the problem
+            is so stiff, or changes so fast in time, that the budget allowed fewer than four runs.
         converged: Whether `error` is within the tolerance.
         steps: The largest number of time steps used.
         message: How the value was reached, or why the tolerance was not.
