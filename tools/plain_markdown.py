@@ -54,7 +54,9 @@ class Upgrade(SphinxTransform):
 
     def box(self, quote: nodes.block_quote, title: str) -> None:
         anchor = nodes.make_id(title)
-        box = nodes.container("", *quote.children, classes=["statement", anchor.split("-")[0]])
+        # The prefix keeps a title such as "(H1)" from picking up the theme's class of that name.
+        kind = f"statement-{anchor.split('-')[0]}"
+        box = nodes.container("", *quote.children, classes=["statement", kind])
         box["is_div"] = True
         anchors = self.env.metadata[self.env.docname].setdefault("myst_slugs", {})
         if anchor not in anchors:
