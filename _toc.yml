@@ -27,6 +27,8 @@ parts:
       - file: book/beyond/own_problem
   - caption: Reference
     chapters:
+      - file: book/reference/ledger
+      - file: book/reference/errata
       - file: book/reference/notation
       - file: book/reference/api
       - file: book/reference/performance

@@ -29,6 +29,19 @@ def check(claim: Claim) -> Entry:
     return Entry(claim.statement, claim.claim, claim.verdict, evidence, passed)
 
 
+def check_all(claims: Iterable[Claim]) -> list[tuple[Claim, Entry]]:
+    """Run every check in the paper's order, and raise if any failed, naming them all."""
+    checked = [(claim, check(claim)) for claim in select(claims)]
+    if failed := [f"{e.statement}: {e.claim} ({e.evidence})" for _, e in checked if not e.passed]:
+        raise GsocpError("\n".join([f"{len(failed)} of {len(checked)} checks failed.", *failed]))
+    return checked
+
+
+def section(statement: str) -> float:
+    """Return the section of the paper in which a statement stands."""
+    return _place(statement)[0]
+
+
 def select(claims: Iterable[Claim], names: Sequence[str] = ()) -> list[Claim]:
     """Return the claims on the named statements, or on all, in the paper's order.
 
@@ -56,4 +69,6 @@ def _key(name: str) -> str:
 def _place(statement: str) -> tuple[float, ...]:
     """Statements share one counter in each section, and Table k follows Example 5.k."""
     numbers = tuple(map(int, re.findall(r"\d+", statement)))
+    if statement.startswith("Equation"):  # counted apart; (2.1) closes its section
+        return (numbers[0], inf, *numbers[1:])
     return (5, *numbers, 1) if statement.startswith("Table") else numbers or (inf,)

@@ -1,0 +1,208 @@
+"""The ledger covers the paper, each check can fail, and the book shows what the claims say."""
+
+import json
+import re
+import sys
+from collections import Counter
+from dataclasses import fields, is_dataclass, replace
+from functools import cache
+from pathlib import Path
+
+import nbformat
+import pytest
+import test_blind_spots
+import test_example_claims
+import test_foundations
+import test_rates
+import test_scheme_claims
+import test_theorem_claims
+from markdown_it import MarkdownIt
+
+from gsocp import GsocpError
+from gsocp._cli import main
+from gsocp._paper import ledger, ledger_text
+from gsocp._paper.claims import CLAIMS, Outcome, Verdict
+
+BOOK = Path(__file__).resolve().parents[1] / "book"
+
+# As the preprint has them, in its order.
+STATEMENTS = [
+    *(f"Definition 2.{k}" for k in range(1, 7)),
+    *("Theorem 2.7", "Proposition 2.8"),
+    *("Definition 3.1", "Theorem 3.2", "Proposition 3.3", "Proposition 3.4", "Remark 3.5"),
+    *("Example 3.6", "Example 3.7", "Proposition 3.8", "Proposition 3.9"),
+    *("Theorem 4.1", "Remark 4.2"),
+    *("Example 5.1", "Table 1", "Example 5.2", "Table 2", "Example 5.3", "Table 3"),
+]
+
+# Each of these modules runs its controls, and asserts that they fail.
+CONTROLS = [
+    *test_foundations.WRONG_INPUTS.values(),
+    *test_scheme_claims.WRONG.values(),
+    *test_theorem_claims.NEGATIVE_CONTROLS.values(),
+    *test_rates.NEGATIVE_CONTROLS.values(),
+    *test_example_claims.NEGATIVE_CONTROLS.values(),
+    *test_blind_spots.NEGATIVE_CONTROLS.values(),
+]
+
+
+def each(claims):
+    return pytest.mark.parametrize("claim", claims, ids=lambda claim: claim.statement)
+
+
+@cache
+def cells(page):
+    return nbformat.read(BOOK / f"{page}.ipynb", as_version=4).cells
+
+
+def prose(page):
+    return "\n\n".join(cell.source for cell in cells(page) if cell.cell_type == "markdown")
+
+
+def shown(page):
+    outputs = (output for cell in cells(page) for output in cell.get("outputs", []))
+    return "\n".join(output.get("data", {}).get("text/markdown", "") for output in outputs)
+
+
+def anchors(page):
+    headings = re.findall(r"^#{1,3} (.+)", prose(page), re.MULTILINE)
+    boxes = re.findall(r"^> \*\*(.+?)\*\*", prose(page), re.MULTILINE)
+    return {re.sub(r"[^\w -]", "", title.lower()).replace(" ", "-") for title in headings} | {
+        "-".join(re.findall(r"\w+", title.lower())) for title in boxes
+    }
+
+
+class Reached(Exception):
+    pass
+
+
+def called(check):
+    """The checking function that a claim or a control calls, and its arguments, left unrun."""
+
+    def stop(frame, event, _):
+        in_claims = frame.f_globals.get("__name__", "").startswith("gsocp._paper.claims.")
+        if event == "call" and in_claims and frame.f_code.co_name != "<lambda>":
+            names = frame.f_code.co_varnames[: frame.f_code.co_argcount]
+            raise Reached(frame.f_code, [frame.f_locals[name] for name in names])
+
+    previous = sys.getprofile()
+    try:
+        sys.setprofile(stop)
+        check()
+    except Reached as reached:
+        return reached.args
+    finally:
+        sys.setprofile(previous)
+    raise AssertionError(f"{check} calls no checking function")
+
+
+def same_case(ours, theirs):
+    """Whether two arguments name one scheme, table or example; a control may alter one field."""
+    if is_dataclass(ours):
+        return sum(getattr(ours, f.name) != getattr(theirs, f.name) for f in fields(ours)) <= 1
+    return ours == theirs
+
+
+def uncontrolled(controls):
+    """The claims with no control. Where claims share a function, its first argument tells which."""
+    claims = [(claim, *called(claim.check)) for claim in CLAIMS if claim.verdict != Verdict.CITED]
+    uses = Counter(function for _, function, _ in claims)
+    calls = [called(control) for control in controls]
+    return [
+        claim
+        for claim, function, ours in claims
+        if not any(
+            other is function and (uses[function] == 1 or same_case(ours[0], theirs[0]))
+            for other, theirs in calls
+        )
+    ]
+
+
+def test_all_22_statements_and_3_tables_have_a_claim_in_the_papers_order():
+    assert len(set(STATEMENTS)) == 22 + 3
+    listed = list(dict.fromkeys(claim.statement for claim in ledger.select(CLAIMS)))
+    assert listed == [*STATEMENTS[:8], "Equation (2.1)", *STATEMENTS[8:]]
+
+
+@each(CLAIMS)
+def test_the_page_and_the_anchor_exist(claim):
+    page, _, anchor = claim.page.partition("#")
+    assert cells(page)
+    assert not anchor or anchor in anchors(page)
+
+
+def test_verify_passes_every_claim_with_the_documented_keys(capsys):
+    status = main(["verify", "--json"])
+    entries = json.loads(capsys.readouterr().out)
+    assert [entry for entry in entries if entry["passed"] is not True] == []
+    assert status == 0
+    assert [entry["claim"] for entry in entries] == [c.claim for c in ledger.select(CLAIMS)]
+    assert {tuple(entry) for entry in entries} == {
+        ("statement", "claim", "verdict", "evidence", "passed")
+    }
+    assert {entry["verdict"] for entry in entries} == {
+        *("proved", "supported", "corrected", "repaired", "cited", "reproduced", "explained")
+    }
+    assert all(entry["evidence"] for entry in entries)
+
+
+def test_every_claim_but_a_cited_one_has_a_negative_control():
+    assert uncontrolled(CONTROLS) == []
+
+
+@pytest.mark.parametrize(
+    ("control", "statement"),
+    [
+        (test_theorem_claims.NEGATIVE_CONTROLS["rate 1/5"], "Theorem 4.1"),
+        (test_scheme_claims.WRONG["Euler: no shake"], "Proposition 3.4"),
+        (test_example_claims.NEGATIVE_CONTROLS["six nodes for eight"], "Table 1"),
+    ],
+)
+def test_a_missing_control_is_noticed(control, statement):
+    bare = uncontrolled([other for other in CONTROLS if other is not control])
+    assert [claim.statement for claim in bare] == [statement]
+
+
+@each([claim for claim in CLAIMS if claim.verdict in (Verdict.CORRECTED, Verdict.REPAIRED)])
+def test_the_errata_name_the_statement_and_link_its_argument_under_the_right_heading(claim):
+    if claim.verdict == Verdict.REPAIRED:
+        heading = "Gaps in the proofs"
+    else:
+        heading = "Misprints" if claim.claim.startswith("Misprint") else "Errors"
+    part = prose("reference/errata").split(f"\n## {heading}\n")[1].split("\n## ")[0]
+    number = claim.statement.split()[-1]
+    passages = part.split("\n### ")
+    assert any(f" {number}" in text and f"({ledger_text.link(claim)}" in text for text in passages)
+
+
+def test_the_ledger_page_shows_every_claim_in_order_with_its_link():
+    lines = [line for line in shown("reference/ledger").splitlines() if line.startswith("> - ")]
+    for claim, line in zip(ledger.select(CLAIMS), lines, strict=True):
+        assert f">{claim.verdict}</b> {ledger_text.typeset(claim.claim)} " in line
+        assert f"({ledger_text.link(claim)})" in line
+
+
+def test_one_failed_check_stops_the_ledger_page():
+    sound = replace(CLAIMS[0], check=lambda: Outcome("it held", True))
+    failed = replace(sound, statement="Table 2", check=lambda: Outcome("off by 3%", False))
+    with pytest.raises(GsocpError, match=r"1 of 2 checks failed.\nTable 2: .*off by 3%"):
+        ledger.check_all([failed, sound])
+
+
+def test_the_front_page_follows_the_claims():
+    claims = ledger.select(CLAIMS)
+    assert ledger_text.summary(claims) in shown("index")
+    changed = ledger_text.summary([replace(claims[0], verdict=Verdict.REPAIRED), *claims[1:]])
+    assert "A gap in the proof: [Definition 2.1]" in changed
+
+
+@pytest.mark.parametrize(
+    ("text", "html"),
+    [
+        ("C Delta^(1/4) and s**2", "C Δ<sup>1/4</sup> and s<sup>2</sup>"),
+        ("v_Delta - g, epsilon >= sqrt(dt)", "v<sub>Δ</sub> − g, ε ≥ √Δ"),
+        ("a* and a*, [0, 1](x) <y>", "a* and a*, [0, 1](x) &lt;y&gt;"),
+    ],
+)
+def test_plain_text_survives_markdown(text, html):
+    assert MarkdownIt().renderInline(ledger_text.typeset(text)) == html
