@@ -20,7 +20,7 @@ WRONG = {
     "rewards apart": partial(policies.rewards_stay_together, "apart"),
     "last interval of order 1": partial(policies.last_interval_is_two_sided, 1),
     "displacement of order 3/2": partial(policies.path_error_falls, 0, 3 / 2),
-    "global error of order 3/2": partial(policies.euler_gap, 3 / 2),
+    "global error of order 3/2": partial(policies.euler_estimates, 3 / 2),
     "Euler value of order 3/2": partial(policies.euler_value_is_close, 3 / 2),
 }
 WRONG_FOR_SHAKING = {

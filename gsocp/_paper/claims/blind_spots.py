@@ -72,8 +72,8 @@ CLAIMS = (
     ),
     _claim(
         statement="Table 3",
-        claim="As v = x and h = 0, the table, on our fitted grid, cannot see faults in the "
-        "volatilities, sigma or h.",
+        claim="As v = x and h = 0, the table, on our fitted grid, misses the faults that we "
+        "planted in the volatilities, sigma or h.",
         check=partial(table_is_blind, 3, _IN_NOISE),
     ),
     _claim(

@@ -128,7 +128,7 @@ def both_families_qualify(highest: sp.Expr = sp.S.One) -> Outcome:
     """Check the conditions of part (ii) on all trinomial laws at once, and on Gauss–Hermite."""
     s = sp.Symbol("s", real=True)
     every = check_family([trinomial(s)], index=(s, sp.Interval(0, highest))).rate
-    rules = {check_family(GaussHermite(nodes), (low, high)).rate for nodes in (2, 3)}
+    rules = {check_family(GaussHermite(nodes), (low, high)).rate for nodes in (2, 3, 6)}
     return Outcome(
         f"trinomial laws of volatility up to {highest}: {every}; Gauss-Hermite: {rules}",
         {every} == rules == {PRINTED_RATES["(ii)"]},
@@ -187,8 +187,8 @@ CLAIMS = (
     ),
     Claim(
         statement="Remark 4.2",
-        claim="The Gauss-Hermite family meets the conditions of Theorem 4.1 (ii), and so does "
-        "the trinomial family wherever it exists.",
+        claim="For L = 2, 3 and the paper's 6, the Gauss-Hermite family meets the conditions of "
+        "Theorem 4.1 (ii). So does the trinomial family wherever it exists.",
         verdict=Verdict.PROVED,
         page="scheme/families#which-rate-does-a-family-get",
         check=both_families_qualify,

@@ -66,8 +66,9 @@ CLAIMS = (
     ),
     Claim(
         statement="Theorem 4.1",
-        claim="(i), (ii): laws that change with N attain 1/6 and 1/4. So neither improves if the "
-        "constant may depend on the family only through the bound on its third or fourth moment.",
+        claim="(i), (ii): laws and volatilities that change with N attain 1/6 and 1/4. So neither "
+        "improves if the constant may depend on them only through a bound on the third or fourth "
+        "moment. No fixed problem was found that slow.",
         verdict=Verdict.SUPPORTED,
         page="beyond/rates#where-the-exponents-are-attained",
         check=exponents_are_attained,

@@ -107,8 +107,8 @@ def _claims(kind: str, shaken: str, mollified: str) -> Iterator[Claim]:
         ),
         (
             mollified,
-            "(i), and the pure time derivatives in (ii), fail if epsilon is far below sqrt(Delta). "
-            "Theorem 4.1 takes it larger, and is not affected.",
+            "(i), and the pure time derivatives in (ii), with C free of epsilon, fail if epsilon "
+            "is far below sqrt(Delta). Theorem 4.1 takes it larger, and is not affected.",
             Verdict.CORRECTED,
             "when-the-kernel-is-shorter-than-a-step",
             small_epsilon_fails,
