@@ -57,6 +57,8 @@ sphinx:
       tex:
         # Let an unknown command be an error that a test can see.
         packages: {"[-]": [noundefined]}
+    default_role: literal
+    napoleon_use_ivar: true
     myst_heading_anchors: 3
     nb_execution_raise_on_error: true
     nb_execution_show_tb: true

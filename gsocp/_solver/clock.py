@@ -42,9 +42,7 @@ def resolve_time(model: Model, x: Array, a: Array, steps: int) -> tuple[Model, i
 
     The coefficients are watched at the paired states x and controls a.
     """
-    names = [name for name in COEFFICIENTS if model.reads_time(name)]
-    if not names:
-        return model, steps
+    names = [name for name in COEFFICIENTS if not model.is_constant(name)]
 
     def read(t: float) -> Array:
         rows = [row for name in names for row in model(name, t, x, a, strict=False)]

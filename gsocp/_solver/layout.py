@@ -44,7 +44,10 @@ class Layout:
         self._core, self.region, furthest = (hull(envelope[:, i] - self.frame) for i in (1, 2, -1))
         self._core = _steered(scheme, self._core)
         self._needed = self.region
-        self._furthest = union(furthest, _with_margin(self.region, x0)) if only_within else None
+        # The margin keeps a path with no noise from ending on an edge.
+        self._furthest = (
+            union(furthest, _with_margin(self.region, x0, 0.15)) if only_within else None
+        )
         if grid.region is not None:
             asked = _per_state("region", np.reshape(grid.region, (-1, 2)), len(x0)).T
             self.region = union(hull(asked[..., None] - self.frame), np.vstack([x0.T, x0.T]))
@@ -60,6 +63,9 @@ class Layout:
         if domain is None:
             padded = reach(self._scheme, corners(self.region), [self._widened(padding)], self.frame)
             domain = hull(padded[:, 0] - self.frame)
+            # With few steps the scouts run out of noise, and more deviations add nothing.
+            if self._scheme.steps < padding**2 / 4:
+                domain = _with_margin(domain, self._scheme.model.x0, padding / 25)
         if grid.spacing is not None:
             given = np.resize(grid.spacing, np.shape(grid.spacing) or x0.shape)
             given = _per_state("spacing", given, x0.size)
@@ -173,9 +179,9 @@ def _travel(path: Array, likely: Array) -> Array:
     return np.asarray(np.where(straight, even, shifts) * worthwhile)
 
 
-def _with_margin(box: Array, x0: Array) -> Array:
-    """Keep a path with no noise from ending on an edge, without reaching as far as zero."""
-    margin = np.outer([-0.15, 0.15], box[1] - box[0]) * (box != x0.T)
+def _with_margin(box: Array, x0: Array, share: float) -> Array:
+    """Widen by a share of the width, but not behind x0, nor as far as zero."""
+    margin = np.outer([-share, share], box[1] - box[0]) * (box != x0.T)
     return box + np.where(margin * box < 0, margin.clip(-abs(box) / 2, abs(box) / 2), margin)
 
 

@@ -28,8 +28,7 @@ class Model:
             raise GsocpError(f"x0 has {start.size} components; the solver handles 1, 2 or 3.")
         if problem.diffusion is None and start.size > 1:
             raise GsocpError(f"With {start.size} states, give diffusion, one component for each.")
-        options = candidates(problem.controls, 0)
-        self._scalar_control, self._first_control = options.scalar, options.points[:, 0]
+        self._scalar_control = candidates(problem.controls, 0).scalar
         self._checked_up_to: dict[str, int] = {}
         self._pointwise: set[str] = set()
         self.constants: dict[str, Array] = {}
@@ -42,17 +41,6 @@ class Model:
 
     def is_zero(self, name: str) -> bool:
         return name in self.constants and not self.constants[name].any()
-
-    def reads_time(self, name: str) -> bool:
-        """False if the coefficient is constant, or works at x0 with a t that is no number."""
-        if name in self.constants:
-            return False
-        try:
-            with np.errstate(all="ignore"):
-                self._call(name, object(), self.x0[:, 0].copy(), self._first_control.copy())
-        except Exception:
-            return True
-        return False
 
     def terminal(self, x: Array, strict: bool = True) -> Array:
         values = self("terminal", self.problem.horizon, x, x[:0], strict)
@@ -115,7 +103,7 @@ class Model:
             return np.array([results], dtype=float)
         return np.hstack([self._shaped(name, result, 1) for result in results])
 
-    def _call(self, name: str, t: object, x: Array, a: Array) -> Any:
+    def _call(self, name: str, t: float, x: Array, a: Array) -> Any:
         function, state = getattr(self.problem, name), x[0] if self.scalar else x
         if name == "terminal":
             return function(state)

@@ -27,11 +27,11 @@ class Problem:
     Args:
         horizon: The final time T.
         volatility: The standard deviations ``(low, high)`` of B at time 1, with 0 <= low <= high.
-        terminal: g, a function of ``x``.
-        drift: b.
-        diffusion: σ. It defaults to 1 for one state, and must be given for more.
-        qv_drift: h.
-        running: f.
+        terminal: The final reward g, a function of ``x``.
+        drift: The drift b.
+        diffusion: The coefficient σ of dB: 1 by default for one state, and required for more.
+        qv_drift: The coefficient h of d⟨B⟩.
+        running: The running reward f.
         discount: A rate c. Each step weighs the next value by exp(−c Δ).
         controls: A list (a finite set), an `Interval`, a `Box`, or None for no control.
         controller: Whether the control seeks the ``"max"`` or the ``"min"``.

@@ -17,8 +17,8 @@ if TYPE_CHECKING:
 class Solution:
     """The scheme's value function and policies, as returned by `solve`.
 
-    A query at a time in [t_n, t_{n+1}) uses t_n. Its ``x`` is one state or an array of them, with
-    the component axis first if the state is a vector. Outside `region_at` it raises.
+    A query between two mesh times uses the earlier one. Its ``x`` is one state or an array of them,
+    with the component axis first if the state is a vector. Outside `region_at` it raises.
 
     Attributes:
         value: The value at (0, x0).

@@ -92,3 +92,48 @@ def test_g_expectation_warns_when_it_misses_the_tolerance():
 def test_bad_settings_are_named(bad):
     with pytest.raises(gsocp.GsocpError, match=next(iter(bad))):
         gsocp.estimate(CALL, 0, **bad)
+
+
+def hard(terminal, volatility=(0.5, 1), **coefficients):
+    return gsocp.Problem(horizon=1, volatility=volatility, terminal=terminal, **coefficients)
+
+
+@pytest.mark.parametrize(
+    ("problem", "x0", "tolerance", "exact"),
+    [
+        (hard(lambda x: x <= -2), 0, 1e-4, 2 / 1.5 * battery.norm.cdf(-2)),
+        (hard(lambda x: x > 0, (0, 1), nature="min"), 0, 0.03, 0),
+        (
+            hard(
+                lambda x: np.maximum(x - 100 * np.e, 0),
+                (0.002, 0.002),
+                drift=lambda t, x, a: x,
+                diffusion=lambda t, x, a: x,
+            ),
+            100,
+            0.05,
+            battery.black(100 * np.e, 100 * np.e, 0.002),
+        ),
+        (
+            hard(
+                lambda x: x[0] ** 2 + x[1] ** 2 + x[2],
+                drift=lambda t, x, a: (0, x[0], x[1]),
+                diffusion=[1, 0, 0],
+            ),
+            [0, 0, 0],
+            0.01,
+            4 / 3,
+        ),
+    ],
+    ids=["tail digital", "stopped on a jump", "Euler error above the noise", "three states"],
+)
+def test_sequences_that_look_settled_too_soon(problem, x0, tolerance, exact):
+    result = gsocp.estimate(problem, x0, tolerance)
+    assert result.converged
+    assert abs(result.value - exact) <= result.error
+
+
+def test_a_probability_needs_no_tolerance(recwarn):
+    value = gsocp.g_expectation(lambda x: x <= 0, volatility=(0.5, 1))
+    assert value == pytest.approx(2 / 3, abs=2e-4)
+    assert not recwarn

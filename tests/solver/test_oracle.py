@@ -130,3 +130,25 @@ def test_convergence_reports_errors_and_their_rate():
     assert table.errors == pytest.approx(np.exp(-0.5) - np.cos(steps**-0.5) ** steps, rel=1e-9)
     assert table.rate == pytest.approx(1, abs=0.02)
     assert str(table).splitlines()[1].split() == ["8", "0.600029", "6.50e-03"]
+
+
+def test_two_steps_whose_furthest_point_is_not_reached_from_the_edge_of_the_region():
+    problem = gsocp.Problem(
+        horizon=1,
+        volatility=(1, 1),
+        terminal=lambda x: np.sin(x + 1),
+        drift=lambda t, x, a: a * np.cos(x + t),
+        diffusion=lambda t, x, a: a * np.cos(x - 2 * t) + 0.25,
+        qv_drift=lambda t, x, a: np.sin(x + t) / 2,
+        controls=[0.5, 1.0],
+    )
+    family, grid = gsocp.Family([([-0.5, 2], [0.8, 0.2])]), gsocp.Grid(region=(-1.5, 1.5))
+    exact = tree_value(problem, [[(-0.5, 0.8), (2, 0.2)]], 0.0, 2)
+    value = gsocp.solve(problem, 0.0, 2, family=family, grid=grid).value
+    assert value == pytest.approx(exact, abs=1e-7)
+
+
+def test_a_call_is_never_negative_although_its_spline_is():
+    call = gsocp.Problem(horizon=1, volatility=(0.1, 0.1), terminal=lambda x: np.maximum(x, 0))
+    solution = gsocp.solve(call, 0, 4, grid=gsocp.Grid(spacing=0.5, region=(-2, 2)))
+    assert solution.value_at(0, np.linspace(-2, 0, 41)).min() == 0
