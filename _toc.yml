@@ -30,6 +30,8 @@ parts:
       - file: book/reference/ledger
       - file: book/reference/errata
       - file: book/reference/notation
+      - file: book/reference/discretisation
+      - file: book/reference/error_bars
       - file: book/reference/api
       - file: book/reference/performance
       - file: book/reference/versions

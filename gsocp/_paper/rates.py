@@ -101,7 +101,7 @@ def study(case: Case, steps: tuple[int, ...] = STEPS) -> Study:
 
 def as_family(laws: Sequence[tree.Law]) -> Family:
     """Hand the solver laws that are written as lists of (point, probability) pairs."""
-    return Family(np.transpose(law) for law in laws)
+    return Family((points, weights) for points, weights in map(np.transpose, laws))
 
 
 def _from_exact(
