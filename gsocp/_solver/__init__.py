@@ -2,6 +2,7 @@
 
 Read `scheme` first: it is equation (3.10). `backward` loops over it on a `mesh`, which `layout`
 places where `reach` says that the chain can go, and `refinement` refines it until it settles.
+`assembled` and `convolved` are shortcuts for a step. `estimate` extrapolates a `sequence` of loops.
 """
 
 from .controls import Box, Interval

@@ -22,7 +22,7 @@ class Convergence:
         steps: The numbers of steps.
         values: The value at (0, x0) for each.
         errors: Their absolute errors.
-        rate: The fitted order; NaN if an error is zero.
+        rate: The fitted order; NaN if an error is no more than rounding.
     """
 
     steps: tuple[int, ...]
@@ -73,4 +73,5 @@ def convergence(
     truth = finite_array("exact", exact, "a finite number or a function of (t, x)", (0,))
     values = np.array([solve(problem, x0, n, family=family, grid=grid).value for n in counts])
     errors = abs(values - truth)
-    return Convergence(counts, values, errors, fitted_rate(counts, errors))
+    rate = fitted_rate(counts, errors) if errors.min() > 1e-13 * abs(truth) else np.nan
+    return Convergence(counts, values, errors, rate)

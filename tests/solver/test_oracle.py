@@ -152,3 +152,10 @@ def test_a_call_is_never_negative_although_its_spline_is():
     call = gsocp.Problem(horizon=1, volatility=(0.1, 0.1), terminal=lambda x: np.maximum(x, 0))
     solution = gsocp.solve(call, 0, 4, grid=gsocp.Grid(spacing=0.5, region=(-2, 2)))
     assert solution.value_at(0, np.linspace(-2, 0, 41)).min() == 0
+
+
+def test_no_rate_is_fitted_to_rounding():
+    square = gsocp.Problem(horizon=1, volatility=(0.5, 1), terminal=np.square)
+    table = gsocp.convergence(square, 0, [4, 8], exact=1)
+    assert table.errors.max() < 1e-13
+    assert np.isnan(table.rate)
