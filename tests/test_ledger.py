@@ -127,8 +127,7 @@ def test_all_22_statements_and_3_tables_have_a_claim_in_the_papers_order():
 @each(CLAIMS)
 def test_the_page_and_the_anchor_exist(claim):
     page, _, anchor = claim.page.partition("#")
-    assert cells(page)
-    assert not anchor or anchor in anchors(page)
+    assert anchor in anchors(page)
 
 
 def test_verify_passes_every_claim_with_the_documented_keys(capsys):
@@ -168,7 +167,7 @@ def test_the_errata_name_the_statement_and_link_its_argument_under_the_right_hea
     if claim.verdict == Verdict.REPAIRED:
         heading = "Gaps in the proofs"
     else:
-        heading = "Misprints" if claim.claim.startswith("Misprint") else "Errors"
+        heading = "Misprints" if claim.misprint else "Errors"
     part = prose("reference/errata").split(f"\n## {heading}\n")[1].split("\n## ")[0]
     number = claim.statement.split()[-1]
     passages = part.split("\n### ")

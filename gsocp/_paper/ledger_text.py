@@ -73,8 +73,8 @@ def typeset(text: str) -> str:
 
 def link(claim: Claim) -> str:
     """Return the address of a claim's evidence, as seen from book/reference/."""
-    page, mark, anchor = claim.page.partition("#")
-    return f"../{page}.ipynb{mark}{anchor}"
+    page, _, anchor = claim.page.partition("#")
+    return f"../{page}.ipynb#{anchor}"
 
 
 def legend(claims: Iterable[Claim]) -> Markdown:
@@ -110,7 +110,7 @@ def listing(checked: Iterable[tuple[Claim, Entry]]) -> Markdown:
 
 def summary(claims: Sequence[Claim]) -> Markdown:
     """Say for the front page what was reproduced, corrected and repaired."""
-    substantial = [claim for claim in claims if not claim.claim.startswith("Misprint")]
+    substantial = [claim for claim in claims if not claim.misprint]
     having = {
         verdict: dict.fromkeys(claim.statement for claim in substantial if claim.verdict == verdict)
         for verdict in _ON_THE_TEXT

@@ -36,5 +36,6 @@ class Claim:
     statement: str  # as numbered in the paper: "Theorem 4.1", "Table 2"
     claim: str  # in our own words, as plain text
     verdict: Verdict
-    page: str  # where the evidence is shown: the path under book/, without a suffix
+    page: str  # where the evidence is shown: "path#anchor", under book/ and without a suffix
     check: Callable[[], Outcome]
+    misprint: bool = False  # a correction that only mends a slip of the pen

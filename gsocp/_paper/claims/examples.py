@@ -126,7 +126,7 @@ CLAIMS = (
         claim="With g periodic, the closed form is a classical solution of the G-heat equation "
         "for all positive volatilities.",
         verdict=Verdict.PROVED,
-        page="examples/heat",
+        page="examples/heat#why-it-is-the-solution",
         check=heat_solution,
     ),
     Claim(
@@ -134,15 +134,16 @@ CLAIMS = (
         claim="Misprint: the cosines in g need x - 2k pi in place of x. Read literally, g jumps. "
         "Table 1 agrees with the periodic g, so no result is affected.",
         verdict=Verdict.CORRECTED,
-        page="examples/heat",
+        page="examples/heat#a-misprint-in-the-payoff",
         check=heat_reading,
+        misprint=True,
     ),
     Claim(
         statement="Example 5.2",
         claim="The closed form solves the HJB equation. With the paper's parameters, the stated "
         "control lies in A and is the maximiser.",
         verdict=Verdict.PROVED,
-        page="examples/consumption",
+        page="examples/consumption#why-it-is-the-solution",
         check=partial(controlled_solution, CONSUMPTION),
     ),
     Claim(
@@ -150,7 +151,7 @@ CLAIMS = (
         claim="The drift is unbounded, so the example lies outside (H1). The scheme's error "
         "grows linearly in x, so no bound uniform in x holds. Table 2, at x = 0, is unaffected.",
         verdict=Verdict.PROVED,
-        page="examples/consumption",
+        page="examples/consumption#the-error-is-not-uniform-in-the-state",
         check=consumption_error_grows,
     ),
     Claim(
@@ -158,7 +159,7 @@ CLAIMS = (
         claim="v = x solves the HJB equation, and the stated control lies in A and is the "
         "maximiser.",
         verdict=Verdict.PROVED,
-        page="examples/degenerate",
+        page="examples/degenerate#why-it-is-the-solution",
         check=partial(controlled_solution, DEGENERATE),
     ),
     Claim(
@@ -166,7 +167,8 @@ CLAIMS = (
         claim="Misprint: the state equation puts sin^4 inside G, where the HJB equation has "
         "sin^2. The solution v = x is the same for both.",
         verdict=Verdict.CORRECTED,
-        page="examples/degenerate",
+        page="examples/degenerate#a-misprint-in-the-hjb-equation",
         check=degenerate_exponent,
+        misprint=True,
     ),
 )

@@ -157,6 +157,7 @@ CLAIMS = (
         verdict=Verdict.CORRECTED,
         page=_PAGE + "the-g-normal-law",
         check=equality_is_in_law,
+        misprint=True,
     ),
     Claim(
         statement="Definition 2.4",

@@ -54,35 +54,43 @@ def _row_claim(row: tables.Row, page: str, claim: str) -> Claim:
 
 
 CLAIMS = (
-    _row_claim(tables.HEAT_TR, "heat", "The trinomial scheme gives the TR row and its rate."),
+    _row_claim(
+        tables.HEAT_TR,
+        "heat#the-trinomial-row",
+        "The trinomial scheme gives the TR row and its rate.",
+    ),
     _row_claim(
         tables.HEAT_GH_6,
-        "heat",
+        "heat#the-gausshermite-row",
         "With the stated L = 6, a cubic spline of spacing sqrt(dt) comes close to the GH row.",
     ),
-    _row_claim(tables.HEAT_GH_8, "heat", "The same grid with L = 8 comes closer to the GH row."),
+    _row_claim(
+        tables.HEAT_GH_8,
+        "heat#the-gausshermite-row",
+        "The same grid with L = 8 comes closer to the GH row.",
+    ),
     Claim(
         statement="Table 1",
         claim="At x = 0 the Gauss-Hermite scheme's own error is far smaller than the GH row.",
         verdict=Verdict.SUPPORTED,
-        page="examples/heat",
+        page="examples/heat#the-scheme-without-the-grid",
         check=interpolation_dominates,
     ),
     _row_claim(
         tables.CONSUMPTION_TR,
-        "consumption",
+        "consumption#table-2",
         "The trinomial scheme with controls 0.01 apart gives the errors and their rate.",
     ),
     Claim(
         statement="Table 3",
         claim="Scheme (3.12) is exact for Example 5.3, so the printed errors are not time errors.",
         verdict=Verdict.PROVED,
-        page="examples/degenerate",
+        page="examples/degenerate#the-scheme-is-exact",
         check=scheme_is_exact,
     ),
     _row_claim(
         tables.DEGENERATE_GH,
-        "degenerate",
+        "degenerate#the-search",
         "A control grid and linear interpolation give errors of the printed size. The setting "
         "is a fit, and does not recover the printed digits.",
     ),
