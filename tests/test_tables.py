@@ -33,7 +33,8 @@ def test_consumption_agrees_with_the_recursion_on_slope_and_intercept():
         intercept += np.max(2 * np.sqrt(a) * np.exp(-0.03 * n / steps) - slope * a) / steps
         slope *= 1 + 0.5 / steps
     solution = runs.consumption(steps, controls=81)
-    assert solution.value_at(0.0, [0.0, 1.0]) == pytest.approx([intercept, slope + intercept])
+    exact = [intercept, slope + intercept]
+    assert solution.value_at(0.0, [0.0, 1.0]) == pytest.approx(exact, abs=1e-11)
     assert runs.error(CONSUMPTION, solution) == pytest.approx(8.016e-3, abs=5e-7)
 
 

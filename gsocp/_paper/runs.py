@@ -58,8 +58,8 @@ def consumption(steps: int, controls: int | None = None) -> Solution:
     problem = CONSUMPTION.numeric
     if controls is not None:
         problem = with_control_grid(problem, controls)
-    # The scheme's value is affine in x, so a coarse grid loses nothing.
-    grid = Grid(spacing=0.5, region=(-2.0, 2.0))
+    # The scheme's value is affine in x, so a coarse grid loses nothing if its ends are far away.
+    grid = Grid(spacing=0.5, region=(-10.0, 10.0))
     return solve(problem, X0, steps, family=Trinomial(), grid=grid)
 
 
