@@ -12,7 +12,7 @@ import sympy as sp
 from gsocp._paper.periodic import period
 from gsocp._solver import Grid, Problem, Trinomial, solve
 from gsocp.symbolic import SymbolicProblem
-from gsocp.symbolic._taylor import dt, eps
+from gsocp.symbolic._taylor import derivative_power, dt, eps
 
 t, x = sp.symbols("t x", real=True)
 omega, b, sigma, h, f = (sp.Function(name)(t, x) for name in ("omega", "b", "sigma", "h", "f"))
@@ -37,7 +37,7 @@ WAVE = (16 - 21 * sp.exp(5 * (t - 1) / 16)) * sp.cos(x) / 5
 def size(formula: sp.Expr) -> sp.Expr:
     """The worst power of ε that (2.1) allows, if every function is bounded and mollified."""
     bounds = {
-        d: eps ** (1 - 2 * d.variables.count(t) - d.variables.count(x))
+        d: eps ** derivative_power(d.variables.count(t), d.variables.count(x))
         for d in formula.atoms(sp.Derivative)
     }
     terms = sp.Add.make_args(sp.expand(formula))

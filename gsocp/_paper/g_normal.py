@@ -62,6 +62,11 @@ class Profile(NamedTuple):
         """Return the jump of a derivative if the pieces are joined at y."""
         return (self.convex - self.concave).diff(y, order)
 
+    def pieces(self, at: Array, *constants: float, order: int = 0) -> tuple[Array, Array]:
+        """Evaluate a derivative of both pieces, the convex first, with constants for `numeric`."""
+        convex, concave = (numeric(p.diff(y, order)) for p in (self.convex, self.concave))
+        return convex(at, *constants), concave(at, *constants)
+
 
 # The join c and the two weights are fixed by `cubic_constants`.
 K_RIGHT, K_LEFT = sp.symbols("K_+ K_-", positive=True)
@@ -108,15 +113,13 @@ def shifted_cube(shift: ArrayLike, volatility: Range = VOLATILITY) -> Array:
     """Return Ê[(shift + X)³]."""
     join, *weights = cubic_constants(volatility)
     at = np.asarray(shift, dtype=float)
-    pieces = (numeric(piece)(at, *volatility, *weights) for piece in (CUBIC.convex, CUBIC.concave))
-    return np.where(at > join, *pieces)
+    return np.where(at > join, *CUBIC.pieces(at, *volatility, *weights))
 
 
 def distribution(level: ArrayLike, volatility: Range = VOLATILITY, order: int = 0) -> Array:
     """Return the upper probability of X ≤ level, or a derivative of it. Needs low > 0."""
     at = np.asarray(level, dtype=float)
-    pieces = (numeric(p.diff(y, order))(at, *volatility) for p in (STEP.convex, STEP.concave))
-    return np.where(at <= 0, *pieces)
+    return np.where(at <= 0, *STEP.pieces(at, *volatility, order=order))
 
 
 def lattice_spacing(steps: int, horizon: float = 1.0, volatility: Range = VOLATILITY) -> float:

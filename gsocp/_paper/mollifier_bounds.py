@@ -15,11 +15,6 @@ EPSILONS = 0.2 / 2.0 ** np.arange(4)
 ORDERS = tuple((time, total - time) for total in range(5) for time in range(total + 1))
 
 
-def stated_power(time_order: int, space_order: int) -> int:
-    """Return the power of ε in (2.1)."""
-    return 1 - 2 * time_order - space_order
-
-
 def cone(t: float, x: Array) -> Array:
     """A function with |u(t, x) − u(s, y)| ≤ √|t − s| + |x − y|, and no smoother at the origin.
 

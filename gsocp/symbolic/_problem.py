@@ -16,6 +16,7 @@ import numpy as np
 import sympy as sp
 
 from gsocp._solver import Box, GsocpError, Interval, Problem
+from gsocp._solver.problem import COEFFICIENTS, VECTOR_COEFFICIENTS
 from gsocp.symbolic._bounds import Domain
 from gsocp.symbolic._expressions import (
     components,
@@ -27,9 +28,7 @@ from gsocp.symbolic._expressions import (
 )
 from gsocp.symbolic._hypotheses import HypothesisReport
 
-_VECTOR_COEFFICIENTS = ("drift", "diffusion", "qv_drift")
-_COEFFICIENTS = (*_VECTOR_COEFFICIENTS, "running", "discount")
-_FORMULAS = ("horizon", "volatility", "terminal", *_COEFFICIENTS)
+_FORMULAS = ("horizon", "volatility", "terminal", *COEFFICIENTS)
 _SIGN = {"max": 1, "min": -1}
 
 
@@ -99,7 +98,7 @@ class SymbolicProblem:
             horizon=number("horizon", self.horizon),
             volatility=(number("low", self.volatility[0]), number("high", self.volatility[1])),
             terminal=numpy_function("terminal", self.terminal, [self.state]),
-            **{name: self._numeric_coefficient(name) for name in _COEFFICIENTS},
+            **{name: self._numeric_coefficient(name) for name in COEFFICIENTS},
             controls=self.controls,
             controller=self.controller,
             nature=self.nature,
@@ -127,7 +126,7 @@ class SymbolicProblem:
             raise GsocpError(f"value may not depend on the action, got {value}")
         states = components(self.state)
         gradient = sp.Matrix([value.diff(x) for x in states])
-        b, sigma, h = (sp.Matrix(components(getattr(self, n))) for n in _VECTOR_COEFFICIENTS)
+        b, sigma, h = (sp.Matrix(components(getattr(self, n))) for n in VECTOR_COEFFICIENTS)
         exposure = sigma.dot(gradient.jacobian(states) * sigma) + 2 * h.dot(gradient)
         low, high = self.volatility
         # G with an absolute value, which sympy resolves as soon as it knows the sign.
@@ -202,7 +201,7 @@ class SymbolicProblem:
             [{real[a]: v for a, v in self._assign("a control", e).items()} for e in extremes],
         )
         formulas = {}
-        for name in (*_VECTOR_COEFFICIENTS, "running", "terminal"):
+        for name in (*VECTOR_COEFFICIENTS, "running", "terminal"):
             require_numeric(name, getattr(self, name), self._symbols)
             formulas[name] = [part.xreplace(real) for part in components(getattr(self, name))]
         setting = {
@@ -237,7 +236,7 @@ class SymbolicProblem:
     def _convert(self, name: str, given: Any) -> Any:
         if name == "volatility":
             size = 2
-        elif name in _VECTOR_COEFFICIENTS and is_vector(self.state):
+        elif name in VECTOR_COEFFICIENTS and is_vector(self.state):
             size = len(self.state)
             if not is_vector(given) and (size == 1 or given == 0):
                 given = [given] * size

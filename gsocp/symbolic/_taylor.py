@@ -41,6 +41,8 @@ def moment(order: int) -> sp.Expr:
 
 CENTRED = {moment(1): 0}
 UNSKEWED = {**CENTRED, moment(3): 0}
+# For each part of Theorem 4.1, the order of Lagrange's term and the moments that are known.
+EXPANSIONS = {"(i)": (3, CENTRED), "(ii)": (4, UNSKEWED)}
 
 
 class Term(NamedTuple):
@@ -86,13 +88,18 @@ def explicit_part(
     return sp.expand(expectation(polynomial, known) - dt * first_order)
 
 
+def derivative_power(time_order: int, space_order: int) -> int:
+    """Return the power of ε by which (2.1) bounds a derivative of these orders."""
+    return 1 - 2 * time_order - space_order
+
+
 def measure(remainder: sp.Expr) -> list[Term]:
     """Split a remainder into terms, and bound each by (2.1)."""
     return [_term(formula) for formula in sp.Add.make_args(sp.expand(remainder)) if formula != 0]
 
 
 def _term(formula: sp.Expr) -> Term:
-    bounds = {d: eps ** (1 - 2 * d.orders[0] - d.orders[1]) for d in formula.atoms(Partial)}
+    bounds = {d: eps ** derivative_power(*d.orders) for d in formula.atoms(Partial)}
     size = formula.xreplace(bounds).as_independent(eps, dt, as_Add=False)[1]
     powers = formula.as_powers_dict()
     averaged = [int(s.name[2:]) for s in formula.free_symbols if s.name.startswith("m_")]
@@ -136,4 +143,4 @@ def balance(sizes: Iterable[sp.Expr]) -> Balance:
 @cache
 def guaranteed_rate(unskewed: bool) -> sp.Rational:
     """Return the rate of Theorem 4.1: of part (ii) if the third moments vanish, else of (i)."""
-    return balance(accumulated(remainder(4, UNSKEWED) if unskewed else remainder(3))).rate
+    return balance(accumulated(remainder(*EXPANSIONS["(ii)" if unskewed else "(i)"]))).rate

@@ -73,8 +73,7 @@ def distribution_function(profile: Profile = STEP) -> Outcome:
     residuals = profile.residuals()
     jumps = [sp.simplify(profile.jump(order).subs(y, 0)) for order in range(3)]
     levels, scheme = g_normal.walk_distribution(256, WIDE)
-    pieces = (g_normal.numeric(f)(levels, *WIDE) for f in (profile.convex, profile.concave))
-    gap = float(abs(scheme - np.where(levels <= 0, *pieces)).max())
+    gap = float(abs(scheme - np.where(levels <= 0, *profile.pieces(levels, *WIDE))).max())
     return Outcome(
         f"residuals {residuals}; jumps at 0 {jumps}; within {gap:.1e} of the scheme with 256 steps",
         residuals == [0, 0] and jumps == [0, 0, 0] and gap < 2e-3,

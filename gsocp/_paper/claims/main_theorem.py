@@ -15,9 +15,9 @@ from gsocp.symbolic import check_family
 from gsocp.symbolic._laws import trinomial
 from gsocp.symbolic._taylor import (
     CENTRED,
+    EXPANSIONS,
     INCREMENT,
     QV_INCREMENT,
-    UNSKEWED,
     Term,
     accumulated,
     balance,
@@ -28,8 +28,7 @@ from gsocp.symbolic._taylor import (
 
 @cache
 def _terms(part: str, increment: sp.Expr = INCREMENT) -> list[Term]:
-    order, known = {"(i)": (3, CENTRED), "(ii)": (4, UNSKEWED)}[part]
-    return remainder(order, known, increment)
+    return remainder(*EXPANSIONS[part], increment)
 
 
 def _rate(terms: list[Term]) -> sp.Rational:

@@ -3,10 +3,11 @@
 from collections.abc import Callable
 
 from gsocp._paper.claims._claim import Claim, Outcome, Verdict
-from gsocp._paper.mollifier_bounds import EPSILONS, ORDERS, constant, exponent, sizes, stated_power
+from gsocp._paper.mollifier_bounds import EPSILONS, ORDERS, constant, exponent, sizes
+from gsocp.symbolic._taylor import derivative_power
 
 
-def bounds(power: Callable[[int, int], float] = stated_power) -> Outcome:
+def bounds(power: Callable[[int, int], float] = derivative_power) -> Outcome:
     """Check the power of ε, and the constant that the proof gives, for every order."""
     miss = max(abs(exponent(*order) - power(*order)) for order in ORDERS)
     share = max(

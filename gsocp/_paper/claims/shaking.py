@@ -8,14 +8,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from gsocp._paper.claims._claim import Claim, Outcome, Verdict
-from gsocp._paper.shaking import (
-    EPSILONS,
-    ORDERS,
-    SHAKES,
-    Shakes,
-    experiment,
-    last_jump,
-)
+from gsocp._paper.shaking import EPSILONS, ORDERS, SHAKES, Shakes, experiment, last_jump
+from gsocp.symbolic._taylor import derivative_power
 
 # A ratio counts as bounded if it grows by less than this. Over the same runs one more power of ε
 # would multiply it by 2.8.
@@ -46,9 +40,7 @@ def moduli_are_bounded(kind: str, in_time: float = 1 / 2) -> Outcome:
     )
 
 
-def mollifier_bounds(
-    kind: str, exponent: Callable[[int, int], int] = lambda in_t, in_x: 1 - 2 * in_t - in_x
-) -> Outcome:
+def mollifier_bounds(kind: str, exponent: Callable[[int, int], int] = derivative_power) -> Outcome:
     runs, powers = experiment(kind), [1, *(exponent(*order) for order in ORDERS)]
     sizes = np.array([[run.smoothing_error, *run.derivatives] for run in runs])
     ratios = sizes / EPSILONS[:, None] ** powers
