@@ -19,7 +19,7 @@ WRONG = {
     "volatility left free": partial(policies.cross_term_has_a_mean, (0.5, 1.0)),
     "rewards apart": partial(policies.rewards_stay_together, "apart"),
     "last interval of order 1": partial(policies.last_interval_is_two_sided, 1),
-    "displacement of order 3/2": partial(policies.path_error_falls, 0, 3 / 2),
+    "displacement of order 3/2": partial(policies.displacement_is_small, 3 / 2),
     "global error of order 3/2": partial(policies.euler_estimates, 3 / 2),
     "Euler value of order 3/2": partial(policies.euler_value_is_close, 3 / 2),
 }

@@ -3,11 +3,12 @@
 from collections.abc import Callable
 from functools import cache
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
 from gsocp._paper import policies
-from gsocp._paper.periodic import STEERING, sweep, trinomial
+from gsocp._paper.periodic import STEERING, sweep, trinomial_scheme
 from gsocp._solver import Array, Problem, Trinomial
 from gsocp._solver.model import Model
 from gsocp._solver.problem import VECTOR_COEFFICIENTS
@@ -30,7 +31,7 @@ class Euler(Scheme):
 
     def __init__(self, problem: Problem, steps: int, substeps: int = 8) -> None:
         super().__init__(Model(problem, 0.0), steps, Trinomial())
-        self._fine, self._substeps = trinomial(problem, steps * substeps), substeps
+        self._fine, self._substeps = trinomial_scheme(problem, steps * substeps), substeps
         # A leaf is fixed by how many substeps moved, and how many of those went up.
         moved, ups = np.tril_indices(substeps + 1)
         self._leaves = np.column_stack([moved - ups, substeps - moved, ups]).astype(float)
@@ -92,6 +93,13 @@ def path_errors(steps: int, paths: int = 1000, substeps: int = 16) -> tuple[Arra
     return displacement.reshape(-1, paths), distance.reshape(-1, paths)
 
 
-def mean_squares() -> Array:
+class MeanSquares(NamedTuple):
     """The two errors of `path_errors` in the worst scenario, for each of `SIMULATED_STEPS`."""
-    return np.array([np.mean(path_errors(n), axis=2).max(axis=1) for n in SIMULATED_STEPS]).T
+
+    displacement: Array
+    distance: Array
+
+
+def mean_squares() -> MeanSquares:
+    worst = [np.mean(path_errors(n), axis=2).max(axis=1) for n in SIMULATED_STEPS]
+    return MeanSquares(*np.transpose(worst))

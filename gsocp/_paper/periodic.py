@@ -51,7 +51,7 @@ def spline(values: Array) -> Function:
     return Interpolant(_mesh(values.size), repeated, None, limited=False)
 
 
-def trinomial(problem: Problem, steps: int, width: float | None = None) -> Scheme:
+def trinomial_scheme(problem: Problem, steps: int, width: float | None = None) -> Scheme:
     """Scheme (3.11), optionally with its points at ±width."""
     return Scheme(Model(problem, 0.0), steps, Trinomial(width))
 

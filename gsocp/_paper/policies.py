@@ -5,7 +5,7 @@ from functools import cache
 
 import numpy as np
 
-from gsocp._paper.periodic import STEERING, STOPPING, period, spline, trinomial
+from gsocp._paper.periodic import STEERING, STOPPING, period, spline, trinomial_scheme
 from gsocp._solver import Array, GsocpError, Problem
 
 INTERVALS = (2, 4, 8, 16, 32)
@@ -26,7 +26,8 @@ def held_values(problem: Problem, intervals: int, nodes: int, fine_steps: int) -
     # With this width and a diffusion of 1, every move ends on a node.
     width = 2 * np.pi / nodes / np.sqrt(problem.horizon / fine_steps)
     schemes = [
-        trinomial(replace(problem, controls=[a]), fine_steps, width) for a in problem.controls
+        trinomial_scheme(replace(problem, controls=[a]), fine_steps, width)
+        for a in problem.controls
     ]
     rows = [schemes[0].model.terminal(x)]
     for start in reversed(range(0, fine_steps, hold)):

@@ -10,7 +10,7 @@ import numpy as np
 
 from gsocp._paper.euler import Euler
 from gsocp._paper.mollifier import mollify
-from gsocp._paper.periodic import STEERING, Values, period, spline, sweep, trinomial
+from gsocp._paper.periodic import STEERING, Values, period, spline, sweep, trinomial_scheme
 from gsocp._solver import Array, Problem
 from gsocp._solver.problem import COEFFICIENTS
 from gsocp._solver.scheme import Scheme
@@ -18,7 +18,10 @@ from gsocp._solver.scheme import Scheme
 PROBLEM = replace(STEERING, horizon=0.25)
 STEPS = (16, 32, 64, 128)
 EPSILONS = np.sqrt(8 * PROBLEM.horizon / np.array(STEPS))  # ε² = 8 Δ, so both shrink together
-SCHEMES: dict[str, Callable[[Problem, int], Scheme]] = {"Euler": Euler, "discrete": trinomial}
+SCHEMES: dict[str, Callable[[Problem, int], Scheme]] = {
+    "Euler": Euler,
+    "discrete": trinomial_scheme,
+}
 SHAKES = tuple(product((-1.0, 0.0), np.linspace(-1, 1, 9).tolist()))  # (μ, λ)
 ORDERS = ((0, 1), (0, 2), (0, 3), (0, 4), (1, 0), (1, 1), (1, 2), (2, 0))  # in t and in x
 _KERNEL_NODES = 32

@@ -5,7 +5,7 @@ import sympy as sp
 
 from gsocp._paper import appendix, euler, policies
 from gsocp._paper.claims._claim import Claim, Outcome, Verdict
-from gsocp._solver import fitted_rate
+from gsocp._solver import Array, fitted_rate
 from gsocp.symbolic._taylor import balance
 
 _GRID_ERROR = 1e-4  # v − v_Δ may fall this far below zero, since both are computed on a grid
@@ -89,15 +89,18 @@ def last_interval_is_two_sided(order: float = 1 / 2) -> Outcome:
     )
 
 
-def path_error_falls(which: int, order: float = 1) -> Outcome:
-    """Check the order of a simulated mean square: 0 is the one in (3.4), 1 the global one."""
-    squares = euler.mean_squares()[which]
+def _falls_at(order: float, squares: Array) -> Outcome:
     rate, scaled = fitted_rate(euler.SIMULATED_STEPS, squares), squares * euler.SIMULATED_STEPS
     return Outcome(
         f"worst of three volatility scenarios: mean square at most {scaled.max():.2g} Delta, "
         f"order {rate:.1f}",
         rate > order - 0.15,
     )
+
+
+def displacement_is_small(order: float = 1) -> Outcome:
+    """Check the order of the mean square in (3.4)."""
+    return _falls_at(order, euler.mean_squares().displacement)
 
 
 def euler_value_is_close(held_order: float = 1 / 2, free_order: float = 1 / 4) -> Outcome:
@@ -111,7 +114,7 @@ def euler_value_is_close(held_order: float = 1 / 2, free_order: float = 1 / 4) -
 
 def euler_estimates(order: float = 1) -> Outcome:
     """Check the global estimate that (3.7) needs, and (3.7) itself."""
-    paths, values = path_error_falls(1, order), euler_value_is_close()
+    paths, values = _falls_at(order, euler.mean_squares().distance), euler_value_is_close()
     return Outcome(f"{paths.evidence}; values: {values.evidence}", paths.passed and values.passed)
 
 
@@ -169,7 +172,7 @@ CLAIMS = tuple(
             "C Delta.",
             Verdict.SUPPORTED,
             "the-euler-scheme",
-            lambda: path_error_falls(0),
+            displacement_is_small,
         ),
         (
             "(3.7), which follows the theorem: the Euler scheme's global error has the same order "
