@@ -1,4 +1,4 @@
-"""The planted faults are real, the checks can fail, and the claims about both hold."""
+"""The planted faults are real, and each table shows of them what the book says."""
 
 from dataclasses import replace
 
@@ -7,7 +7,6 @@ import pytest
 
 import gsocp
 from gsocp._paper import detectors, runs
-from gsocp._paper.claims import blind_spots as claims
 from gsocp._paper.detectors import Sign
 from gsocp._paper.faults import FAULTS, no_fault, planted
 from gsocp._solver.scheme import Scheme
@@ -28,28 +27,6 @@ X = np.linspace(-1, 1, 9)
 def values(solver):
     grid = gsocp.Grid(0.01, (-3, 3))
     return solver(PROBLEM, 0.0, 4, family=gsocp.Trinomial(), grid=grid).value_at(0, X)
-
-
-@pytest.mark.parametrize("claim", claims.CLAIMS, ids=lambda claim: claim.statement)
-def test_the_claim_holds(claim):
-    evidence, passed = claim.check()
-    assert passed is True, evidence
-
-
-NEGATIVE_CONTROLS = {
-    "Table 1 and the low volatility": lambda: claims.table_is_blind(1, ["low volatility ignored"]),
-    "Table 2 and the time": lambda: claims.table_is_blind(2, ["next time in all"]),
-    "Table 3 and the drift": lambda: claims.table_is_blind(3, ["b dropped"]),
-    "the other linear equation": lambda: claims.linear_equation_passes("low volatility ignored"),
-    "a fault that does nothing": lambda: claims.all_are_caught({"none": no_fault}),
-    "a solver that drops h": lambda: claims.all_are_caught(sound=FAULTS["h dropped"]),
-}
-
-
-@pytest.mark.parametrize("check", NEGATIVE_CONTROLS.values(), ids=NEGATIVE_CONTROLS)
-def test_a_wrong_input_is_rejected(check):
-    evidence, passed = check()
-    assert passed is False, evidence
 
 
 @pytest.mark.parametrize("name", FAULTS)

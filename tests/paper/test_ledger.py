@@ -1,21 +1,13 @@
-"""The ledger covers the paper, each check can fail, and the book shows what the claims say."""
+"""The ledger covers the paper, and the book shows what the claims say."""
 
 import json
 import re
-import sys
-from collections import Counter
-from dataclasses import fields, is_dataclass, replace
+from dataclasses import replace
 from functools import cache
 from pathlib import Path
 
 import nbformat
 import pytest
-import test_blind_spots
-import test_example_claims
-import test_foundations
-import test_rates
-import test_scheme_claims
-import test_theorem_claims
 from markdown_it import MarkdownIt
 
 from gsocp import GsocpError
@@ -23,7 +15,7 @@ from gsocp._cli import main
 from gsocp._paper import ledger, ledger_text
 from gsocp._paper.claims import CLAIMS, Outcome, Verdict
 
-BOOK = Path(__file__).resolve().parents[1] / "book"
+BOOK = Path(__file__).resolve().parents[2] / "book"
 
 # As the preprint has them, in its order.
 STATEMENTS = [
@@ -33,16 +25,6 @@ STATEMENTS = [
     *("Example 3.6", "Example 3.7", "Proposition 3.8", "Proposition 3.9"),
     *("Theorem 4.1", "Remark 4.2"),
     *("Example 5.1", "Table 1", "Example 5.2", "Table 2", "Example 5.3", "Table 3"),
-]
-
-# Each of these modules runs its controls, and asserts that they fail.
-CONTROLS = [
-    *test_foundations.WRONG_INPUTS.values(),
-    *test_scheme_claims.WRONG.values(),
-    *test_theorem_claims.NEGATIVE_CONTROLS.values(),
-    *test_rates.NEGATIVE_CONTROLS.values(),
-    *test_example_claims.NEGATIVE_CONTROLS.values(),
-    *test_blind_spots.NEGATIVE_CONTROLS.values(),
 ]
 
 
@@ -72,52 +54,6 @@ def anchors(page):
     }
 
 
-class Reached(Exception):
-    pass
-
-
-def called(check):
-    """The checking function that a claim or a control calls, and its arguments, left unrun."""
-
-    def stop(frame, event, _):
-        in_claims = frame.f_globals.get("__name__", "").startswith("gsocp._paper.claims.")
-        if event == "call" and in_claims and frame.f_code.co_name != "<lambda>":
-            names = frame.f_code.co_varnames[: frame.f_code.co_argcount]
-            raise Reached(frame.f_code, [frame.f_locals[name] for name in names])
-
-    previous = sys.getprofile()
-    try:
-        sys.setprofile(stop)
-        check()
-    except Reached as reached:
-        return reached.args
-    finally:
-        sys.setprofile(previous)
-    raise AssertionError(f"{check} calls no checking function")
-
-
-def same_case(ours, theirs):
-    """Whether two arguments name one scheme, table or example; a control may alter one field."""
-    if is_dataclass(ours):
-        return sum(getattr(ours, f.name) != getattr(theirs, f.name) for f in fields(ours)) <= 1
-    return ours == theirs
-
-
-def uncontrolled(controls):
-    """The claims with no control. Where claims share a function, its first argument tells which."""
-    claims = [(claim, *called(claim.check)) for claim in CLAIMS if claim.verdict != Verdict.CITED]
-    uses = Counter(function for _, function, _ in claims)
-    calls = [called(control) for control in controls]
-    return [
-        claim
-        for claim, function, ours in claims
-        if not any(
-            other is function and (uses[function] == 1 or same_case(ours[0], theirs[0]))
-            for other, theirs in calls
-        )
-    ]
-
-
 def test_all_22_statements_and_3_tables_have_a_claim_in_the_papers_order():
     assert len(set(STATEMENTS)) == 22 + 3
     listed = list(dict.fromkeys(claim.statement for claim in ledger.select(CLAIMS)))
@@ -143,23 +79,6 @@ def test_verify_passes_every_claim_with_the_documented_keys(capsys):
         *("proved", "supported", "corrected", "repaired", "cited", "reproduced", "explained")
     }
     assert all(entry["evidence"] for entry in entries)
-
-
-def test_every_claim_but_a_cited_one_has_a_negative_control():
-    assert uncontrolled(CONTROLS) == []
-
-
-@pytest.mark.parametrize(
-    ("control", "statement"),
-    [
-        (test_theorem_claims.NEGATIVE_CONTROLS["rate 1/5"], "Theorem 4.1"),
-        (test_scheme_claims.WRONG["Euler: no shake"], "Proposition 3.4"),
-        (test_example_claims.NEGATIVE_CONTROLS["six nodes for eight"], "Table 1"),
-    ],
-)
-def test_a_missing_control_is_noticed(control, statement):
-    bare = uncontrolled([other for other in CONTROLS if other is not control])
-    assert [claim.statement for claim in bare] == [statement]
 
 
 @each([claim for claim in CLAIMS if claim.verdict in (Verdict.CORRECTED, Verdict.REPAIRED)])

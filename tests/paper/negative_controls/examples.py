@@ -1,8 +1,7 @@
-"""Each claim about the examples and the tables holds, and its check rejects a wrong input."""
+"""Wrong inputs for the claims about the examples and the tables."""
 
 from dataclasses import replace
 
-import pytest
 import sympy as sp
 
 import gsocp
@@ -29,12 +28,6 @@ from gsocp._paper.fit import BEST
 from gsocp._paper.tables import CONSUMPTION_TR, DEGENERATE_GH, HEAT_GH_6, HEAT_GH_8, HEAT_TR
 
 
-@pytest.mark.parametrize("claim", examples.CLAIMS + tables.CLAIMS, ids=lambda c: c.statement)
-def test_the_claim_holds(claim):
-    evidence, passed = claim.check()
-    assert passed is True, evidence
-
-
 def altered(example, **changes):
     return replace(example, problem=replace(example.problem, **changes))
 
@@ -46,7 +39,7 @@ def rerun(row, error):
 LOW_ONLY = altered(HEAT, volatility=(low, low))
 # Still a solution on its own piece, so only the joins can give it away.
 TALL_CAP = CAP._replace(formula=2 * CAP.formula)
-NEGATIVE_CONTROLS = {
+CONTROLS = {
     "decay at the high volatility": lambda: examples.heat_solution(
         sp.exp(-(high**2) * (T - t) / 2)
     ),
@@ -88,9 +81,3 @@ NEGATIVE_CONTROLS = {
     ),
     "another spacing": lambda: rerun(DEGENERATE_GH, BEST._replace(spacing=0.05).error),
 }
-
-
-@pytest.mark.parametrize("check", NEGATIVE_CONTROLS.values(), ids=NEGATIVE_CONTROLS)
-def test_a_wrong_input_is_rejected(check):
-    evidence, passed = check()
-    assert passed is False, evidence

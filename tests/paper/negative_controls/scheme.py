@@ -1,16 +1,12 @@
-"""The claims on the HJB equation, held controls and shaking hold, and reject wrong inputs."""
+"""Wrong inputs for the claims about the HJB equation, held controls and shaking."""
 
 from functools import partial
-
-import pytest
 
 from gsocp._paper.claims import hjb, policies, shaking
 from gsocp._paper.hjb import wrong_equations
 from gsocp._paper.shaking import SCHEMES, SHAKES
 
-CLAIMS = hjb.CLAIMS + policies.CLAIMS + shaking.CLAIMS
-
-WRONG = {
+CONTROLS = {
     "h without its factor 2": partial(hjb.one_step_expansion, 1),
     **{name: partial(hjb.step_is_consistent, wrong) for name, wrong in wrong_equations().items()},
     "holding costs order 3/4": partial(policies.holding_costs_little, 3 / 4),
@@ -23,30 +19,18 @@ WRONG = {
     "global error of order 3/2": partial(policies.euler_estimates, 3 / 2),
     "Euler value of order 3/2": partial(policies.euler_value_is_close, 3 / 2),
 }
-WRONG_FOR_SHAKING = {
+FOR_EACH_SCHEME = {
     "distance of order 2": partial(shaking.shaking_costs_little, order=2),
     "Lipschitz in time": partial(shaking.moduli_are_bounded, in_time=1),
     "time scaled like space": partial(shaking.mollifier_bounds, exponent=lambda t, x: 1 - t - x),
     "Delta for its root": partial(shaking.small_epsilon_fails, power_of_dt=1),
     "no shake": partial(shaking.super_dpp, shakes=((0.0, 0.0),)),
 }
-WRONG |= {
+CONTROLS |= {
     f"{kind}: {name}": partial(check, kind)
     for kind in SCHEMES
-    for name, check in WRONG_FOR_SHAKING.items()
+    for name, check in FOR_EACH_SCHEME.items()
 }
-WRONG["time shaken forwards"] = partial(
+CONTROLS["time shaken forwards"] = partial(
     shaking.super_dpp, "discrete", tuple((-mu, shift) for mu, shift in SHAKES)
 )
-
-
-@pytest.mark.parametrize("claim", CLAIMS, ids=lambda claim: claim.page)
-def test_each_claim_passes(claim):
-    outcome = claim.check()
-    assert outcome.passed is True, outcome.evidence
-
-
-@pytest.mark.parametrize("name", WRONG)
-def test_each_check_can_fail(name):
-    outcome = WRONG[name]()
-    assert outcome.passed is False, outcome.evidence

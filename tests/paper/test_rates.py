@@ -1,4 +1,4 @@
-"""The observed orders: their references, their freedom from space error, and their claims."""
+"""The observed orders: their references, and their freedom from space error."""
 
 from dataclasses import replace
 
@@ -6,32 +6,10 @@ import numpy as np
 import pytest
 
 from gsocp._paper import rates, tree
-from gsocp._paper.claims import rates as claims
 from gsocp._paper.waves import PROFILES, wave_value
 
 HUNTED = {"ripples": rates.RIPPLES, "flicker": rates.FLICKER, "clock": rates.HEAVY_CLOCK}
 CASES = {**rates.waves(), **HUNTED}
-
-
-@pytest.mark.parametrize("claim", claims.CLAIMS, ids=lambda claim: claim.check.__name__)
-def test_the_claim_holds(claim):
-    evidence, passed = claim.check()
-    assert passed is True, evidence
-
-
-NEGATIVE_CONTROLS = {
-    "order 1 with skewed laws": lambda: claims.within_the_bound(skewed=1),
-    "order 1 with symmetric laws": lambda: claims.within_the_bound(unskewed=1),
-    "a clock with light tails": lambda: claims.slowest_case(rates.clock(2)),
-    "1/4 from the third moment": lambda: claims.exponents_are_attained({3: 1 / 4}),
-    "1/6 from the fourth moment": lambda: claims.exponents_are_attained({4: 1 / 6}),
-}
-
-
-@pytest.mark.parametrize("check", NEGATIVE_CONTROLS.values(), ids=NEGATIVE_CONTROLS)
-def test_a_wrong_input_is_rejected(check):
-    evidence, passed = check()
-    assert passed is False, evidence
 
 
 @pytest.mark.parametrize("remaining", [1 / 1024, 0.1, 1])

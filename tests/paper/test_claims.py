@@ -1,0 +1,85 @@
+"""Every claim holds, and every check behind one can fail."""
+
+import sys
+from collections import Counter
+from dataclasses import fields, is_dataclass
+
+import pytest
+from negative_controls import CONTROLS
+
+from gsocp._paper.claims import CLAIMS, Verdict
+
+
+@pytest.mark.parametrize("claim", CLAIMS, ids=lambda claim: claim.page)
+def test_the_claim_holds(claim):
+    evidence, passed = claim.check()
+    assert passed is True, evidence
+
+
+@pytest.mark.parametrize("name", CONTROLS)
+def test_a_wrong_input_is_rejected(name):
+    evidence, passed = CONTROLS[name]()
+    assert passed is False, evidence
+
+
+class Reached(Exception):
+    pass
+
+
+def called(check):
+    """The checking function that a claim or a control calls, and its arguments, left unrun."""
+
+    def stop(frame, event, _):
+        in_claims = frame.f_globals.get("__name__", "").startswith("gsocp._paper.claims.")
+        if event == "call" and in_claims and frame.f_code.co_name != "<lambda>":
+            names = frame.f_code.co_varnames[: frame.f_code.co_argcount]
+            raise Reached(frame.f_code, [frame.f_locals[name] for name in names])
+
+    previous = sys.getprofile()
+    try:
+        sys.setprofile(stop)
+        check()
+    except Reached as reached:
+        return reached.args
+    finally:
+        sys.setprofile(previous)
+    raise AssertionError(f"{check} calls no checking function")
+
+
+def same_case(ours, theirs):
+    """Whether two arguments name one scheme, table or example; a control may alter one field."""
+    if is_dataclass(ours):
+        return sum(getattr(ours, f.name) != getattr(theirs, f.name) for f in fields(ours)) <= 1
+    return ours == theirs
+
+
+def uncontrolled(controls):
+    """The claims with no control. Where claims share a function, its first argument tells which."""
+    claims = [(claim, *called(claim.check)) for claim in CLAIMS if claim.verdict != Verdict.CITED]
+    uses = Counter(function for _, function, _ in claims)
+    calls = [called(control) for control in controls]
+    return [
+        claim
+        for claim, function, ours in claims
+        if not any(
+            other is function and (uses[function] == 1 or same_case(ours[0], theirs[0]))
+            for other, theirs in calls
+        )
+    ]
+
+
+def test_every_claim_but_a_cited_one_has_a_negative_control():
+    assert uncontrolled(CONTROLS.values()) == []
+
+
+@pytest.mark.parametrize(
+    ("missing", "statement"),
+    [
+        ("theorem: rate 1/5", "Theorem 4.1"),
+        ("scheme: Euler: no shake", "Proposition 3.4"),
+        ("examples: six nodes for eight", "Table 1"),
+    ],
+)
+def test_a_missing_control_is_noticed(missing, statement):
+    bare = uncontrolled([control for name, control in CONTROLS.items() if name != missing])
+    assert [claim.statement for claim in bare] == [statement]
