@@ -33,11 +33,16 @@ def as_csv(comparisons: Sequence[Comparison], own_errors: Sequence[OwnErrors]) -
 
 def as_latex(comparisons: Sequence[Comparison], own_errors: Sequence[OwnErrors]) -> str:
     """Return captioned tables for `\\input`; they need no package."""
-    blocks = [
-        _latex_table(c.table(), f"{c.row.name}; {c.row.settings}. Verdict, {c.verdict}.")
-        for c in comparisons
+    # LaTeX numbers the tables in its own way, so each caption names the example.
+    example = f"Example 5.{comparisons[0].row.table}"
+    captioned = [
+        *(
+            (c.table(), f"{c.row.name}; {c.row.settings}. Verdict, {c.verdict}")
+            for c in comparisons
+        ),
+        *((own.table(), own.title) for own in own_errors),
     ]
-    return "\n".join(blocks + [_latex_table(own.table(), f"{own.title}.") for own in own_errors])
+    return "\n".join(_latex_table(table, f"{example}, {text}.") for table, text in captioned)
 
 
 def _latex_table(table: Table, caption: str) -> str:

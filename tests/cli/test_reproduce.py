@@ -57,6 +57,7 @@ def test_reproduce_writes_tables_and_figures(tmp_path, capsys):
     assert float(lines[0]["ours"]) == pytest.approx(3.2167e-3, abs=5e-8)
     latex = (out / "table1.tex").read_text()
     assert "256 & 2.226e-04 & 2.226e-04 &" in latex
+    assert latex.count(r"\caption{Example 5.1, ") == 4
     assert latex.count("%") == latex.count(r"\%") > 0
     assert [path.read_bytes()[1:4] for path in out.glob("*.png")] == [b"PNG"] * 6
     assert [path.read_bytes()[1:4] for path in out.glob("*.pdf")] == [b"PDF"] * 6
