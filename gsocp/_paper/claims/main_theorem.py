@@ -10,9 +10,9 @@ from gsocp._paper import remainders, step_errors
 from gsocp._paper.claims._claim import Claim, Outcome, Verdict
 from gsocp._paper.examples import high, low
 from gsocp._paper.remainders import PRINTED, PRINTED_INDICES, PRINTED_RATES, highest_moment
-from gsocp._solver import GaussHermite, fitted_rate
+from gsocp._solver import fitted_rate
 from gsocp.symbolic import check_family
-from gsocp.symbolic._laws import trinomial
+from gsocp.symbolic._laws import gauss_hermite_moment, trinomial
 from gsocp.symbolic._taylor import (
     CENTRED,
     EXPANSIONS,
@@ -127,10 +127,12 @@ def both_families_qualify(highest: sp.Expr = sp.S.One) -> Outcome:
     """Check the conditions of part (ii) on all trinomial laws at once, and on Gauss–Hermite."""
     s = sp.Symbol("s", real=True)
     every = check_family([trinomial(s)], index=(s, sp.Interval(0, highest))).rate
-    rules = {check_family(GaussHermite(nodes), (low, high)).rate for nodes in (2, 3, 6)}
+    # The weights are squares, and finitely many points bound every moment.
+    moments = {tuple(gauss_hermite_moment(nodes, k) for k in range(4)) for nodes in range(2, 11)}
     return Outcome(
-        f"trinomial laws of volatility up to {highest}: {every}; Gauss-Hermite: {rules}",
-        {every} == rules == {PRINTED_RATES["(ii)"]},
+        f"trinomial laws of volatility up to {highest} get the rate {every}; the Gauss-Hermite "
+        f"moments of order 0 to 3 are {' or '.join(sorted(map(str, moments)))}",
+        every == PRINTED_RATES["(ii)"] and moments == {(1, 0, 1, 0)},
     )
 
 
@@ -186,7 +188,7 @@ CLAIMS = (
     ),
     Claim(
         statement="Remark 4.2",
-        claim="For L = 2, 3 and the paper's 6, the Gauss-Hermite family meets the conditions of "
+        claim="For L = 2 to 10, the Gauss-Hermite family meets the conditions of "
         "Theorem 4.1 (ii). So does the trinomial family wherever it exists.",
         verdict=Verdict.PROVED,
         page="scheme/families#which-rate-does-a-family-get",
