@@ -63,6 +63,18 @@ def test_reference_lines_have_the_orders_they_are_labelled_with(x, sign):
     assert [text.get_text() for text in ax.texts] == ["1/6", "1/4", "1"]
 
 
+def test_a_curve_that_would_hide_another_gets_larger_markers():
+    (ax,) = error_plot([1, 2], {"a": [2, 1], "on a": [2.02, 1], "apart": [8, 4]}, slopes=()).axes
+    assert [line.get_markersize() for line in ax.lines] == [5, 9, 5]
+
+
+def test_legend_reads_along_even_rows():
+    figure = curves(X, dict.fromkeys("abcde", X), "x", "y")
+    figure.draw_without_rendering()
+    corners = {t.get_text(): t.get_window_extent().p0 for t in figure.subfigs[0].legends[0].texts}
+    assert corners["a"][0] == corners["d"][0] < corners["b"][0] == corners["e"][0] < corners["c"][0]
+
+
 def test_heat_map_runs_time_across_and_names_each_level():
     values = np.where(X > 0.6, 1.0, 0.5) * np.ones((3, 1))
     ax, bar = heat_map([0, 1, 2], X, values, "volatility").axes

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from matplotlib import colormaps
 from matplotlib.axes import Axes
-from matplotlib.ticker import NullLocator
+from matplotlib.ticker import FormatStrFormatter, LogLocator, NullFormatter, NullLocator
 from numpy.typing import ArrayLike
 
 from gsocp._figures.style import GREY, MARKERS, PanelFigure, finish, panels, styled
@@ -17,6 +17,8 @@ from gsocp._figures.style import GREY, MARKERS, PanelFigure, finish, panels, sty
 Series = ArrayLike | Mapping[str, Any]
 
 _MOST_TICKS = 7
+_MOST_DECIMAL_TICKS = 5
+_MOST_STEPS_ON_A_TICK = 100_000
 _MOST_LEVELS = 5
 
 
@@ -85,14 +87,29 @@ def error_plot(
     sizes = np.asarray(x)
     counts_steps = np.issubdtype(sizes.dtype, np.integer)
     _draw(ax, sizes, errors, marked=True)
-    ax.set_xscale("log", base=2 if sizes.max() < 100 * sizes.min() else 10)
+    _ring_hidden_curves(ax)
+    ax.set_xscale("log")
     ax.set_yscale("log", nonpositive="mask")
-    if counts_steps:
-        ticks = sizes[:: -(-len(sizes) // _MOST_TICKS)]
-        ax.set_xticks(ticks, [str(tick) for tick in ticks])
+    if sizes.max() < _MOST_STEPS_ON_A_TICK if counts_steps else sizes.max() < 100 * sizes.min():
+        ticks = sizes[:: -(-len(sizes) // (_MOST_TICKS if counts_steps else _MOST_DECIMAL_TICKS))]
+        ax.set_xticks(ticks, [format(tick, "d" if counts_steps else ".2g") for tick in ticks])
     ax.xaxis.set_minor_locator(NullLocator())
     _reference_slopes(ax, np.sort(sizes)[[0, -1] if counts_steps else [-1, 0]], slopes)
+    bottom, top = ax.get_ylim()
+    if bottom > 1e-3 and 5 * bottom < top < 60 * bottom:  # too few powers of ten to read off
+        ax.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+        ax.yaxis.set_major_formatter(FormatStrFormatter("%g"))
+        ax.yaxis.set_minor_formatter(NullFormatter())
     return finish(ax, xlabel, ylabel, title)
+
+
+def _ring_hidden_curves(ax: Axes) -> None:
+    """Give a curve that lies on earlier ones a thin line and larger markers, so that all show."""
+    points = [np.asarray(line.get_xydata()) for line in ax.lines]
+    for index, (line, own) in enumerate(zip(ax.lines, points, strict=True)):
+        comparable = (other for other in points[:index] if other.shape == own.shape)
+        if hidden := sum(np.allclose(own, other, rtol=0.15, atol=0) for other in comparable):
+            line.set(linewidth=0.9, markersize=line.get_markersize() + 4 * min(hidden, 2))
 
 
 def _reference_slopes(ax: Axes, ends: np.ndarray, slopes: Sequence[float]) -> None:

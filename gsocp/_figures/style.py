@@ -7,6 +7,7 @@ from math import ceil
 from typing import Any, ParamSpec, TypeVar, cast
 
 import matplotlib.pyplot as plt
+import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.rcsetup import cycler
@@ -24,6 +25,7 @@ BLUE, RED, GREEN, ORANGE, PURPLE, SKY = COLOURS = (
 GREY = "#595959"
 DASHES = ("-", "--", "-.", ":", (0, (6, 1.5)), (0, (3, 1, 1, 1, 1, 1)))
 MARKERS = "os^Dvx"
+_GRID_LEVEL = 232  # a light grey, out of 255
 
 _STYLE: dict[Any, Any] = {
     "axes.prop_cycle": cycler(color=COLOURS, linestyle=DASHES),
@@ -37,7 +39,7 @@ _STYLE: dict[Any, Any] = {
     "axes.spines.top": False,
     "axes.titlesize": 11,
     "figure.facecolor": "white",
-    "grid.color": "#E8E8E8",
+    "grid.color": (_GRID_LEVEL / 255,) * 3,
     "image.cmap": "cividis",
     "legend.columnspacing": 1.2,
     "legend.frameon": False,
@@ -107,6 +109,10 @@ def _layout(count: int) -> tuple[int, int]:
 def _small_png(image: Image.Image) -> bytes:
     buffer = BytesIO()
     reduced = image.quantize(_PALETTE_SIZE, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE)
+    # Grid lines would otherwise share a colour with the pale edge of some curve, and take its tint.
+    palette = np.array(reduced.getpalette()).reshape(-1, 3)
+    palette[abs(palette - _GRID_LEVEL).max(axis=1) <= 16] = _GRID_LEVEL
+    reduced.putpalette(palette.ravel().tolist())
     reduced.save(buffer, format="png", optimize=True)
     return buffer.getvalue()
 
@@ -131,9 +137,13 @@ def finish(ax: Axes, xlabel: str, ylabel: str, title: str = "") -> PanelFigure:
     panel = ax.figure
     handles, labels = ax.get_legend_handles_labels()
     panel.legends.clear()
-    # Take the fewest rows that fit the panel's width.
-    for columns in range(min(len(labels), 4), 0, -1):
-        legend = panel.legend(handles, labels, loc="outside lower center", ncols=columns)
+    count = len(labels)
+    # Take the fewest rows that fit the panel's width, and fill them evenly, in reading order.
+    for rows in range(max(ceil(count / 4), 1), count + 1):
+        columns = ceil(count / rows)
+        order = sorted(range(count), key=lambda index: index % columns)
+        entries = [handles[index] for index in order], [labels[index] for index in order]
+        legend = panel.legend(*entries, loc="outside lower center", ncols=columns)
         if columns == 1 or legend.get_window_extent().width < 0.96 * panel.bbox.width:
             break
         legend.remove()

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 _MATH_OR_CODE = re.compile(r"(\$[^$]+\$|`[^`]+`)")
+_NUMBER = re.compile(r"[-+−–<≤\d.e/% ]*( m?s| MB)?")
 
 
 @dataclass(frozen=True, repr=False)
@@ -23,7 +24,7 @@ class Table:
         return "\n".join(f"| {' | '.join(line)} |" for line in [header, rule, *rows])
 
     def _is_numeric(self, column: int) -> bool:
-        return all(re.fullmatch(r"[-+−–<≤\d.e/% ]*", row[column]) for row in self.lines[1:])
+        return all(_NUMBER.fullmatch(row[column]) for row in self.lines[1:])
 
 
 def _escape(cell: str) -> str:
