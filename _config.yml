@@ -27,6 +27,7 @@ launch_buttons:
 
 sphinx:
   local_extensions:
+    downloads: tools
     plain_markdown: tools
   recursive_update: true
   config:
@@ -34,6 +35,7 @@ sphinx:
     extensions:
       - myst_nb
       - jupyter_book
+      - downloads
       - plain_markdown
       - sphinx-mathjax-offline
       - sphinx.ext.autodoc
@@ -59,6 +61,8 @@ sphinx:
         packages: {"[-]": [noundefined]}
     default_role: literal
     napoleon_use_ivar: true
+    napoleon_attr_annotations: false
+    numfig: false
     myst_heading_anchors: 3
     nb_execution_raise_on_error: true
     nb_execution_show_tb: true

@@ -4,6 +4,7 @@ These tests skip without a browser or a built book, unless GSOCP_REQUIRE_BROWSER
 """
 
 import os
+import socket
 from functools import cache
 from pathlib import Path
 from urllib.parse import unquote, urlsplit
@@ -88,12 +89,31 @@ def test_planted_faults_are_found(tab, tmp_path):
         assert sign in report
 
 
+def test_remote_script_and_style_are_found(tab, tmp_path):
+    with socket.create_server(("127.0.0.1", 0)) as server:
+        remote = "http://{}:{}".format(*server.getsockname())
+        tags = f'<script src="{remote}/a.js"></script><link rel="stylesheet" href="{remote}/a.css">'
+        (tmp_path / "remote.html").write_text(tags, encoding="utf-8")
+        found = faults(tab, tmp_path / "remote.html")
+    assert set(found) == {f"not loaded: {remote}/a.js", f"not loaded: {remote}/a.css"}
+
+
 def test_search_box_finds_a_chapter(tab):
     tab.goto(FRONT_PAGE.as_uri())
     tab.locator(".search-button__button:visible").first.click()
     tab.locator("input[type=search]:visible").first.fill("consumption")
     tab.keyboard.press("Enter")
     expect(tab.locator("#search-results a[href*='consumption.html']").first).to_be_visible()
+
+
+def test_download_button_saves_the_notebook(tab):
+    tab.goto((SITE / "book" / "examples" / "heat.html").as_uri())
+    tab.get_by_role("button", name="Download this page").click()
+    with tab.expect_download(timeout=10_000) as saved:
+        tab.locator(".btn-download-source-button").click()
+    assert saved.value.suggested_filename == "heat.ipynb"
+    source = SITE / "_sources" / "book" / "examples" / "heat.ipynb"
+    assert saved.value.path().read_bytes() == source.read_bytes()
 
 
 def test_phone_menu_opens(tab):

@@ -40,18 +40,34 @@ def chapter(path: Path, page: BeautifulSoup) -> Tag:
             link["href"] = "#" + anchor(urljoin(url, link["href"]))
     for image in article.select("img"):
         image["src"] = urljoin(url, image["src"])
-    for solution in article.select("details.solution"):
-        solution["open"] = ""
+    for fold in article.select("details"):
+        fold["open"] = ""
     article["id"] = anchor(url)
     return article
+
+
+def contents(front_page: BeautifulSoup) -> Tag:
+    """Turn the site's menu into a page of links."""
+    page = front_page.new_tag("article", attrs={"class": "contents"})
+    page.append(BeautifulSoup("<h1>Contents</h1>", "html.parser"))
+    for caption in front_page.select(".bd-links .caption"):
+        chapters = caption.find_next_sibling("ul")
+        for link in chapters.select("a"):
+            link["href"] = "#" + anchor(urljoin(FRONT_PAGE.as_uri(), link["href"]))
+        caption.attrs, chapters.attrs = {"class": "part"}, {}
+        page.extend([caption, chapters])
+    return page
 
 
 def main() -> None:
     executable = find_chromium() or sys.exit(NOT_FOUND)
     joined = BeautifulSoup(FRONT_PAGE.read_text(encoding="utf-8"), "html.parser")
+    front, *chapters = (chapter(path, page) for path, page in pages())
+    articles = [front, contents(joined), *chapters]
+    joined.title.string = front.h1.find(string=True)
     joined.body.clear()
     joined.body["class"] = "bd-content whole-book"
-    joined.body.extend([chapter(path, page) for path, page in pages()])
+    joined.body.extend(articles)
 
     # Beside the front page, whose styles and scripts it shares.
     source, target = FRONT_PAGE.with_name("whole-book.html"), BUILD / "gsocp.pdf"

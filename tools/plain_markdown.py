@@ -51,6 +51,17 @@ class Upgrade(SphinxTransform):
         for section in list(self.document.findall(nodes.section)):
             if section[0].astext() == "Solution":
                 self.fold(section)
+        for formula in list(self.document.findall(nodes.math)):
+            self.keep_punctuation(formula)
+
+    def keep_punctuation(self, formula: nodes.math) -> None:
+        """Stop a browser from breaking the line between a formula and the comma after it."""
+        parent = formula.parent
+        place = parent.index(formula)
+        following = parent[place + 1] if place + 1 < len(parent) else None
+        if isinstance(following, nodes.Text) and (marks := re.match(r"[.,;:?)]+", following)):
+            joined = nodes.inline("", "", formula, nodes.Text(marks[0]), classes=["unbroken"])
+            parent[place : place + 2] = [joined, nodes.Text(following[marks.end() :])]
 
     def box(self, quote: nodes.block_quote, title: str) -> None:
         anchor = nodes.make_id(title)
