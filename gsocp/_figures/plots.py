@@ -96,7 +96,7 @@ def error_plot(
     ax.xaxis.set_minor_locator(NullLocator())
     _reference_slopes(ax, np.sort(sizes)[[0, -1] if counts_steps else [-1, 0]], slopes)
     bottom, top = ax.get_ylim()
-    if bottom > 1e-3 and 5 * bottom < top < 60 * bottom:  # too few powers of ten to read off
+    if bottom > 1e-4 and 5 * bottom < top < 60 * bottom:  # too few powers of ten to read off
         ax.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
         ax.yaxis.set_major_formatter(FormatStrFormatter("%g"))
         ax.yaxis.set_minor_formatter(NullFormatter())
@@ -108,8 +108,8 @@ def _ring_hidden_curves(ax: Axes) -> None:
     points = [np.asarray(line.get_xydata()) for line in ax.lines]
     for index, (line, own) in enumerate(zip(ax.lines, points, strict=True)):
         comparable = (other for other in points[:index] if other.shape == own.shape)
-        if hidden := sum(np.allclose(own, other, rtol=0.15, atol=0) for other in comparable):
-            line.set(linewidth=0.9, markersize=line.get_markersize() + 4 * min(hidden, 2))
+        if any(np.allclose(own, other, rtol=0.15, atol=0) for other in comparable):
+            line.set(linewidth=0.9, markersize=line.get_markersize() + 4)
 
 
 def _reference_slopes(ax: Axes, ends: np.ndarray, slopes: Sequence[float]) -> None:
