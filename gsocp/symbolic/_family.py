@@ -129,7 +129,7 @@ class _Judge:
         return _worst(
             Finding(
                 self._throughout(share, _finite) if share.has(self.index.symbol) else True,
-                f"needs a bound on {self._show(share)} over all {self.index.symbol}",
+                f"needs a bound on |{self._show(share)}| over all {self.index.symbol}",
             )
             for share in map(sp.simplify, shares)
         )

@@ -1,6 +1,6 @@
 """What a line of the ledger is."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from enum import StrEnum
 from typing import NamedTuple
@@ -39,3 +39,13 @@ class Claim:
     page: str  # where the evidence is shown: "path#anchor", under book/ and without a suffix
     check: Callable[[], Outcome]
     misprint: bool = False  # a correction that only mends a slip of the pen
+
+
+def yes_no(holds: object) -> str:
+    """Word a finding for the evidence."""
+    return "yes" if holds else "no"
+
+
+def listing(values: Iterable[object]) -> str:
+    """Word several values for the evidence."""
+    return ", ".join(map(str, values))

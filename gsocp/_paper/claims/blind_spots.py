@@ -4,7 +4,7 @@ from collections.abc import Collection, Mapping
 from functools import partial
 
 from gsocp._paper import detectors
-from gsocp._paper.claims._claim import Claim, Outcome, Verdict
+from gsocp._paper.claims._claim import Claim, Outcome, Verdict, yes_no
 from gsocp._paper.faults import FAULTS, Fault, no_fault, planted
 from gsocp._paper.printed import STEPS, TABLE_1_TR
 from gsocp._solver import fitted_rate, solve
@@ -44,7 +44,7 @@ def all_are_caught(faults: Mapping[str, Fault] = FAULTS, sound: Fault = no_fault
     passes = not detectors.examine(sound).caught
     return Outcome(
         f"{caught} of {len(faults)} faults caught, {by_order} of them by the order alone; "
-        f"the solver passes with no fault: {passes}",
+        f"the solver passes with no fault: {yes_no(passes)}",
         caught == len(faults) and passes,
     )
 

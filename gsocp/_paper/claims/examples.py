@@ -8,7 +8,7 @@ import numpy as np
 import sympy as sp
 
 from gsocp._paper import closed_forms, runs
-from gsocp._paper.claims._claim import Claim, Outcome, Verdict
+from gsocp._paper.claims._claim import Claim, Outcome, Verdict, listing, yes_no
 from gsocp._paper.examples import (
     CAP,
     CONSUMPTION,
@@ -40,7 +40,8 @@ def heat_solution(decay: sp.Expr = DECAY, cap: Arc = CAP, cup: Arc = CUP) -> Out
     jumps = {jump for order in range(3) for jump in closed_forms.jumps(cap, cup, order)}
     period, at_horizon = sp.simplify(cup.right - cap.left), decay.subs(t, T)
     return Outcome(
-        f"residuals {residuals}; concave then convex: {bends}; jumps of g, g' and g'': {jumps}; "
+        f"residuals {listing(residuals)}; concave then convex: {yes_no(bends)}; jumps of g, "
+        f"g' and g'': {listing(jumps)}; "
         f"period {period}; v(T, x) / g(x) = {at_horizon}",
         residuals == [0, 0] and bends and jumps == {0} and period == 2 * sp.pi and at_horizon == 1,
     )
@@ -58,7 +59,7 @@ def heat_reading(repaired: sp.Expr = _PERIODIC) -> Outcome:
     (printed_jump, printed_fits), (jump, fits) = measure(wave(periodic=False)), measure(repaired)
     return Outcome(
         f"jump at x = -pi/11: {printed_jump:.3f} as printed, {jump:.3f} repaired; "
-        f"gives the TR row of Table 1: {printed_fits} as printed, {fits} repaired",
+        f"gives the TR row of Table 1: {yes_no(printed_fits)} as printed, {yes_no(fits)} repaired",
         printed_jump > 0.1 and not printed_fits and jump < 1e-6 and fits,
     )
 
@@ -76,7 +77,8 @@ def controlled_solution(example: Example) -> Outcome:
     admissible = bool(controls.low <= float(least) and float(most) <= controls.high)
     return Outcome(
         f"residual {residual}; v(T, x) - g(x) = {gap}; slope in a at the control {slope}; "
-        f"concave in a: {concave}; the control stays in [{float(least):.3f}, {float(most):.3f}]",
+        f"concave in a: {yes_no(concave)}; the control stays in [{float(least):.3f}, "
+        f"{float(most):.3f}]",
         residual == gap == slope == 0 and concave and admissible,
     )
 
@@ -115,7 +117,8 @@ def degenerate_exponent(power: int = 4) -> Outcome:
     repaired = mismatch(power, sp.Function("v", real=True)(t, x))
     return Outcome(
         f"with sin^2 the two equations differ by {on_square} for v = x^2 at (0, pi/4), and by "
-        f"{on_solution} for v = x; with sin^{power} they agree for every v: {repaired == 0}",
+        f"{on_solution} for v = x; "
+        f"with sin^{power} they agree for every v: {yes_no(repaired == 0)}",
         on_square != 0 and on_solution == 0 and repaired == 0,
     )
 

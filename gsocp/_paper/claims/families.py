@@ -6,7 +6,7 @@ import numpy as np
 import sympy as sp
 
 from gsocp._paper import strategies
-from gsocp._paper.claims._claim import Claim, Outcome, Verdict
+from gsocp._paper.claims._claim import Claim, Outcome, Verdict, listing, yes_no
 from gsocp._paper.examples import high, low
 from gsocp._solver import Problem, Trinomial, solve
 from gsocp.symbolic._laws import Law, gauss_hermite_moment, normal_moment, trinomial
@@ -25,7 +25,7 @@ def scheme_is_best_strategy(laws_used: slice = slice(None)) -> Outcome:
     close = bool(max(gaps) < 1e-4)
     return Outcome(
         f"{count} strategies for {len(gaps)} families, with a control and h != 0; the best of each "
-        f"is within 1e-4 of the scheme: {close}",
+        f"is within 1e-4 of the scheme: {yes_no(close)}",
         close,
     )
 
@@ -38,7 +38,7 @@ def fixed_law_falls_short(second: tuple[sp.Expr, ...] = (high, low, low)) -> Out
     gain = high**2 * (high**2 - low**2) * sp.sin(root) * (1 - sp.cos(root)) / 2
     example = float(switched.subs({low: sp.S.Half, high: 1, dt: sp.S.Half}))
     return Outcome(
-        f"g = sin, x = 0, two steps, volatility 0.5 to 1: a fixed law gives {fixed}, and "
+        f"g = sin, x = 0, two steps, volatility 0.5 to 1: a fixed law gives {listing(fixed)}, and "
         f"switching gives {example:.4f}",
         fixed == {0} and sp.expand(switched - gain) == 0,
     )
@@ -64,7 +64,8 @@ def trinomial_range(width: float = 1.5) -> Outcome:
         problem = Problem(horizon=1.0, volatility=(0.5, 1.5), terminal=abs)
         repaired = solve(problem, 0.0, 64, family=Trinomial(width)).value
     return Outcome(
-        f"the weights are probabilities for volatilities in {allowed}; at high = 1.5, g = |x| and "
+        f"the weights are probabilities for volatilities {allowed.inf} to {allowed.sup}; "
+        "at high = 1.5, g = |x| and "
         f"N = 64 they give {printed:.1e}, and the wider stencil {repaired:.3f}, for {exact:.3f}",
         bool(allowed == sp.Interval(0, 1) and printed > 1e6 and abs(repaired - exact) < 0.01),
     )
@@ -85,7 +86,7 @@ def gauss_hermite_shortfall(shortfall: Callable[[int], sp.Expr] = sp.factorial) 
     as_stated = all(gap == shortfall(nodes) != 0 for nodes, gap in gaps.items())
     return Outcome(
         f"for L = 6, moment 12 is {gauss_hermite_moment(6, 12)}, not {normal_moment(12)}; "
-        f"the shortfall is L! for L = 2 to 10: {as_stated}",
+        f"the shortfall is L! for L = 2 to 10: {yes_no(as_stated)}",
         as_stated,
     )
 

@@ -7,7 +7,7 @@ import sympy as sp
 
 from gsocp._figures.tables import bound
 from gsocp._paper import g_brownian, g_normal
-from gsocp._paper.claims._claim import Claim, Outcome, Verdict
+from gsocp._paper.claims._claim import Claim, Outcome, Verdict, listing
 from gsocp._paper.g_brownian import INTEGRANDS, Integrand, Tree, ito_sides
 from gsocp._paper.g_normal import CUBIC, STEP, VOLATILITY, Payoff, Profile, Range, walk, y
 
@@ -62,7 +62,8 @@ def third_moment(profile: Profile = CUBIC) -> Outcome:
     moment = float(g_normal.numeric(profile.convex)(0.0, *VOLATILITY, *weights))
     scheme, residuals = walk(lambda x: x**3, 1024).value, profile.residuals()
     return Outcome(
-        f"residuals {residuals}; jumps at the join {bound(jump)}; third moment {moment:.7f} for "
+        f"residuals {listing(residuals)}; jumps at the join {bound(jump)}; "
+        f"third moment {moment:.7f} for "
         f"volatility 0.5 to 1, and {scheme:.4f} by the scheme with 1024 steps",
         bool(residuals == [0, 0] and jump < ROUND_OFF and abs(scheme - moment) < 1e-3),
     )
@@ -75,7 +76,8 @@ def distribution_function(profile: Profile = STEP) -> Outcome:
     levels, scheme = g_normal.walk_distribution(256, WIDE)
     gap = float(abs(scheme - np.where(levels <= 0, *profile.pieces(levels, *WIDE))).max())
     return Outcome(
-        f"residuals {residuals}; jumps at 0 {jumps}; within {gap:.1e} of the scheme with 256 steps",
+        f"residuals {listing(residuals)}; jumps at 0 {listing(jumps)}; "
+        f"within {gap:.1e} of the scheme with 256 steps",
         residuals == [0, 0] and jumps == [0, 0, 0] and gap < 2e-3,
     )
 

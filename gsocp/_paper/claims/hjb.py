@@ -3,7 +3,7 @@
 import sympy as sp
 
 from gsocp._paper import hjb
-from gsocp._paper.claims._claim import Claim, Outcome, Verdict
+from gsocp._paper.claims._claim import Claim, Outcome, Verdict, yes_no
 from gsocp._solver import fitted_rate
 from gsocp.symbolic import SymbolicProblem
 from gsocp.symbolic._taylor import moment
@@ -14,7 +14,8 @@ def peeking_pays() -> Outcome:
     (fair, few), (still_fair, many) = hjb.betting(16), hjb.betting(256)
     adapted = max(abs(fair), abs(still_fair)) < 1e-9
     return Outcome(
-        f"adapted bets on B are worth 0: {adapted}; bets that see the next increment are worth "
+        f"adapted bets on B are worth 0: {yes_no(adapted)}; "
+        "bets that see the next increment are worth "
         f"{few:.1f} with 16 steps and {many:.1f} with 256",
         adapted and many > 3 * few > 0,
     )
@@ -33,7 +34,7 @@ def one_step_expansion(weight_of_h: int = 2) -> Outcome:
     agrees = differences == {0}
     return Outcome(
         "for m = 1, 2, 3 the term in sqrt(Delta) vanishes, and the term in Delta is "
-        f"v_t + f + b.Dv + E[xi^2] H / 2: {agrees}",
+        f"v_t + f + b.Dv + E[xi^2] H / 2: {yes_no(agrees)}",
         agrees,
     )
 

@@ -7,7 +7,7 @@ import numpy as np
 import sympy as sp
 
 from gsocp._paper import remainders, step_errors
-from gsocp._paper.claims._claim import Claim, Outcome, Verdict
+from gsocp._paper.claims._claim import Claim, Outcome, Verdict, listing, yes_no
 from gsocp._paper.examples import high, low
 from gsocp._paper.remainders import PRINTED, PRINTED_INDICES, PRINTED_RATES, highest_moment
 from gsocp._solver import fitted_rate
@@ -46,8 +46,9 @@ def remainders_agree(
         for part, over in indices.items()
     )
     return Outcome(
-        f"sympy's remainders minus the printed ones: {differences}; the leading terms are those "
-        f"of the printed bounds: {bounds}",
+        f"sympy's remainders minus the printed ones: {listing(differences)}; "
+        "the leading terms are those "
+        f"of the printed bounds: {yes_no(bounds)}",
         set(differences) == {0} and bounds,
     )
 
@@ -89,8 +90,9 @@ def quadratic_variation_term(share: sp.Rational = sp.S.Half) -> Outcome:
     repaired = [_terms(part) + remainders.split_terms(share) for part in PRINTED_RATES]
     moments, rates = list(map(highest_moment, repaired)), list(map(_rate, repaired))
     return Outcome(
-        f"moments needed in (i) and (ii): {direct} by Taylor's formula, {moments} with the h term "
-        f"split off; rates {rates}",
+        f"moments needed in (i) and (ii): {listing(direct)} by Taylor's formula, "
+        f"{listing(moments)} with the h term "
+        f"split off; rates {listing(rates)}",
         direct == [6, 8] and moments == [3, 4] and rates == list(PRINTED_RATES.values()),
     )
 

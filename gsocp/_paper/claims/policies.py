@@ -4,7 +4,7 @@ import numpy as np
 import sympy as sp
 
 from gsocp._paper import appendix, euler, policies
-from gsocp._paper.claims._claim import Claim, Outcome, Verdict
+from gsocp._paper.claims._claim import Claim, Outcome, Verdict, yes_no
 from gsocp._solver import Array, fitted_rate
 from gsocp.symbolic._taylor import balance
 
@@ -63,7 +63,7 @@ def cross_term_has_a_mean(repair: tuple[float, float] = (0.5, 0.5)) -> Outcome:
     vanishes = all(abs(appendix.cross_term(1, pair)) < 1e-6 for pair in (repair, (1.0, 1.0)))
     return Outcome(
         f"the integral of B d<B> has upper mean {scaled[0]:.2f} Delta^(3/2); mean zero at both "
-        f"constant volatilities: {vanishes}",
+        f"constant volatilities: {yes_no(vanishes)}",
         scaled[0] > 0.1 and abs(scaled[1] - scaled[0]) < 1e-3 and vanishes,
     )
 

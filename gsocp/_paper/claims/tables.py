@@ -6,7 +6,7 @@ from functools import partial
 import sympy as sp
 
 from gsocp._paper import closed_forms, runs, tables
-from gsocp._paper.claims._claim import Claim, Outcome, Verdict
+from gsocp._paper.claims._claim import Claim, Outcome, Verdict, yes_no
 from gsocp._paper.examples import DEGENERATE, HEAT, Example, a, x
 from gsocp._paper.printed import STEPS, TABLE_1_GH
 from gsocp._solver import Solution
@@ -38,7 +38,7 @@ def scheme_is_exact(example: Example = DEGENERATE) -> Outcome:
     exact = runs.largest_error(example, solution, runs.NEAR_ZERO) < tables.ROUND_OFF
     return Outcome(
         f"a step from v = x gives x - dt (a - a*)^2 + {remainder}; the solver's error with "
-        f"N = {STEPS[0]} is below {tables.ROUND_OFF:.0e}: {exact}",
+        f"N = {STEPS[0]} is below {tables.ROUND_OFF:.0e}: {yes_no(exact)}",
         remainder == 0 and exact,
     )
 
