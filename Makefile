@@ -27,7 +27,9 @@ lab: $(INSTALLED)
 	$(BIN)/python -m pip install --quiet --constraint requirements.txt --editable ".[lab]"
 	$(BIN)/jupyter lab book/index.ipynb --ServerApp.root_dir=book
 
-pdf: book
+pdf: $(INSTALLED)
+	@$(BIN)/python tools/chromium.py
+	$(MAKE) book
 	$(BIN)/python tools/pdf.py
 
 # Time gsocp against other solvers, on an idle machine. BENCH=--publish also updates the

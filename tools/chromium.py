@@ -19,3 +19,7 @@ _USUAL_NAMES = (
 def find_chromium() -> str | None:
     names = [os.environ["CHROMIUM"]] if os.environ.get("CHROMIUM") else _USUAL_NAMES
     return next(filter(None, map(which, names)), None)
+
+
+if __name__ == "__main__" and not find_chromium():
+    raise SystemExit(NOT_FOUND)
