@@ -5,18 +5,25 @@ INSTALLED := .venv/installed
 export OMP_NUM_THREADS := 1
 export OPENBLAS_NUM_THREADS := 1
 
-.PHONY: book test refresh lab pdf bench pins clean
+.PHONY: book test lint test-code test-notebooks refresh lab pdf bench pins clean
 
 # Execute every notebook and build the site; any warning is an error.
 book: $(INSTALLED)
 	$(BIN)/jupyter-book build . --all --nitpick --warningiserror --keep-going
 	@echo "Open _build/html/index.html"
 
-test: $(INSTALLED)
+# The three parts are independent, so `make -j2 test` is quicker.
+test: lint test-code test-notebooks
+
+lint: $(INSTALLED)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+
+test-code: $(INSTALLED)
 	$(BIN)/pytest
+
+test-notebooks: $(INSTALLED)
 	$(BIN)/pytest --nbval --nbval-current-env --nbval-sanitize-with tools/nbval.cfg book
 
 # Store new outputs in every notebook, or only in NOTEBOOKS="book/examples/heat.ipynb ...".
