@@ -14,6 +14,7 @@ from .scheme import Function, Scheme
 from .terminal import Aim, discretise
 
 MEMORY_LIMIT = 2e9  # bytes
+MOST_WORK = 8e9  # interpolation weights in a sweep; by default, refining stops short of this
 _LARGEST_MATRIX = 6e8  # bytes; beyond this, assembling a step saves little
 
 

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from .backward import MEMORY_LIMIT, bytes_stored
+from .backward import MEMORY_LIMIT, MOST_WORK, bytes_stored
 from .errors import GsocpWarning, positive_number, whole_number
 from .extrapolation import FEWEST_VALUES, extrapolate
 from .families import AnyFamily, GaussHermite
@@ -24,7 +24,6 @@ from .sequence import (
 from .terminal import has_jump
 
 _MOST_FIRST_STEPS, _MOST_STEPS = 2**11, 2**14
-_MOST_WORK = 8e9  # interpolation weights in a sweep, unless max_steps is given
 
 
 @dataclass(frozen=True)
@@ -87,7 +86,7 @@ def estimate(
         limit = extrapolate(np.array(history), usual_order(sweep), irregular_share(sweep))
         limit = limit._replace(error=limit.error + bend)
         work = 2 * nodes * sweep.scheme.work_per_node
-        affordable = 2 * steps <= most if most else work <= _MOST_WORK and steps < _MOST_STEPS
+        affordable = 2 * steps <= most if most else work <= MOST_WORK and steps < _MOST_STEPS
         fits = bytes_stored(nodes, 2, model.dimension) <= memory_limit
         if limit.error <= tolerance or not (affordable and fits):
             break

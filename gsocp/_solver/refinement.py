@@ -8,7 +8,7 @@ import warnings
 
 import numpy as np
 
-from .backward import Sweep, bytes_stored
+from .backward import MOST_WORK, Sweep, bytes_stored
 from .errors import Array, GsocpError, GsocpWarning, require_memory
 from .families import AnyFamily
 from .grid import Grid
@@ -21,7 +21,6 @@ from .terminal import Aim
 
 _TOLERANCE = (0.02, 0.04, 0.04)  # by dimension; times spread / N, the usual time error
 _JUMP_TOLERANCE = 0.002  # times spread / √N, its size if g jumps
-_MOST_WORK = 8e9  # interpolation weights applied in a sweep; refinement stops short of this
 _MOST_NODES = 2**19
 
 
@@ -147,7 +146,7 @@ def _spread(sweep: Sweep) -> float:
 
 def _too_slow(scheme: Scheme, mesh: Mesh) -> bool:
     nodes = mesh.nodes.shape[1]
-    return nodes > _MOST_NODES or nodes * scheme.work_per_node > _MOST_WORK
+    return nodes > _MOST_NODES or nodes * scheme.work_per_node > MOST_WORK
 
 
 def _warn(change: Array, allowed: Array, probes: Array) -> None:

@@ -16,6 +16,8 @@ import numpy as np
 import sympy as sp
 
 from gsocp._solver import Box, GsocpError, Interval, Problem
+from gsocp._solver.controls import checked_controls
+from gsocp._solver.errors import one_of
 from gsocp._solver.problem import COEFFICIENTS, VECTOR_COEFFICIENTS
 from gsocp.symbolic._bounds import Domain
 from gsocp.symbolic._expressions import (
@@ -69,8 +71,7 @@ class SymbolicProblem:
     def __post_init__(self) -> None:
         self._check_symbols()
         for name in ("controller", "nature"):
-            if getattr(self, name) not in tuple(_SIGN):
-                raise GsocpError(f'{name} must be "max" or "min", got {getattr(self, name)!r}')
+            one_of(name, getattr(self, name), *_SIGN)
         if self.diffusion is None:
             if len(components(self.state)) > 1:
                 raise GsocpError("diffusion must be given when there is more than one state")
@@ -229,8 +230,7 @@ class SymbolicProblem:
             if len(self._bounds()) != len(components(self.action)):
                 raise GsocpError(f"action {self.action} does not match controls {self.controls}")
         elif self.controls is not None:
-            # The solver's own rules for a finite set: not empty, finite, not a bare pair.
-            Problem(horizon=1.0, volatility=(1.0, 1.0), terminal=np.sin, controls=self.controls)
+            checked_controls(self.controls)
             self._assign("a control", next(iter(self.controls)))
 
     def _convert(self, name: str, given: Any) -> Any:

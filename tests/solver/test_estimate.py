@@ -3,6 +3,7 @@
 import battery
 import numpy as np
 import pytest
+from statements import stated
 
 import gsocp
 from gsocp._solver.extrapolation import extrapolate
@@ -94,17 +95,13 @@ def test_bad_settings_are_named(bad):
         gsocp.estimate(CALL, 0, **bad)
 
 
-def hard(terminal, volatility=(0.5, 1), **coefficients):
-    return gsocp.Problem(horizon=1, volatility=volatility, terminal=terminal, **coefficients)
-
-
 @pytest.mark.parametrize(
     ("problem", "x0", "tolerance", "exact"),
     [
-        (hard(lambda x: x <= -2), 0, 1e-4, 2 / 1.5 * battery.norm.cdf(-2)),
-        (hard(lambda x: x > 0, (0, 1), nature="min"), 0, 0.03, 0),
+        (stated(lambda x: x <= -2), 0, 1e-4, 2 / 1.5 * battery.norm.cdf(-2)),
+        (stated(lambda x: x > 0, (0, 1), nature="min"), 0, 0.03, 0),
         (
-            hard(
+            stated(
                 lambda x: np.maximum(x - 100 * np.e, 0),
                 (0.002, 0.002),
                 drift=lambda t, x, a: x,
@@ -115,7 +112,7 @@ def hard(terminal, volatility=(0.5, 1), **coefficients):
             battery.black(100 * np.e, 100 * np.e, 0.002),
         ),
         (
-            hard(
+            stated(
                 lambda x: x[0] ** 2 + x[1] ** 2 + x[2],
                 drift=lambda t, x, a: (0, x[0], x[1]),
                 diffusion=[1, 0, 0],
