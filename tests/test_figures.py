@@ -12,7 +12,7 @@ import sympy as sp
 from PIL import Image
 
 import gsocp
-from gsocp._figures.plots import curve_panels, curves, error_plot, heat_map
+from gsocp._figures.plots import curve_panels, curves, error_plot
 from gsocp._figures.slider import slider
 from gsocp._figures.tables import bound, table
 
@@ -73,13 +73,6 @@ def test_legend_reads_along_even_rows():
     figure.draw_without_rendering()
     corners = {t.get_text(): t.get_window_extent().p0 for t in figure.subfigs[0].legends[0].texts}
     assert corners["a"][0] == corners["d"][0] < corners["b"][0] == corners["e"][0] < corners["c"][0]
-
-
-def test_heat_map_runs_time_across_and_names_each_level():
-    values = np.where(X > 0.6, 1.0, 0.5) * np.ones((3, 1))
-    ax, bar = heat_map([0, 1, 2], X, values, "volatility").axes
-    assert ax.collections[0].get_array()[:, 0].tolist() == [0, 0, 0, 1, 1]
-    assert [label.get_text() for label in bar.get_yticklabels()] == ["0.5", "1"]
 
 
 def test_each_panel_is_one_small_image_and_the_users_style_is_untouched():

@@ -6,7 +6,6 @@ from itertools import cycle
 from typing import Any
 
 import numpy as np
-from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.ticker import FormatStrFormatter, LogLocator, NullFormatter, NullLocator
 from numpy.typing import ArrayLike
@@ -19,7 +18,6 @@ Series = ArrayLike | Mapping[str, Any]
 _MOST_TICKS = 7
 _MOST_DECIMAL_TICKS = 5
 _MOST_STEPS_ON_A_TICK = 100_000
-_MOST_LEVELS = 5
 
 
 def _draw(ax: Axes, x: ArrayLike, series: Series, marked: Sequence[str] | bool) -> None:
@@ -132,33 +130,3 @@ def _reference_slopes(ax: Axes, ends: np.ndarray, slopes: Sequence[float]) -> No
             color=GREY,
             fontsize=9,
         )
-
-
-@styled
-def heat_map(
-    t: ArrayLike,
-    x: ArrayLike,
-    values: ArrayLike,
-    label: str,
-    *,
-    xlabel: str = "time $t$",
-    ylabel: str = "state $x$",
-    title: str = "",
-    ax: Axes | None = None,
-) -> PanelFigure:
-    """Colour the (t, x) plane by values[i, j] at (t[i], x[j]); NaN is left blank."""
-    ax = ax or panels()[1][0]
-    field = np.asarray(values, dtype=float).T
-    levels = np.unique(field[np.isfinite(field)])
-    look: dict[str, Any] = {}
-    if is_discrete := 0 < len(levels) <= _MOST_LEVELS:
-        # A policy with a few values gets one colour for each, not a continuous scale.
-        field = np.where(np.isfinite(field), np.searchsorted(levels, field), np.nan)
-        shades = colormaps["cividis"].resampled(len(levels))
-        look = {"cmap": shades, "vmin": -0.5, "vmax": len(levels) - 0.5}
-    mesh = ax.pcolormesh(np.asarray(t), np.asarray(x), field, rasterized=True, **look)
-    bar = ax.figure.colorbar(mesh, ax=ax, label=label)
-    if is_discrete:
-        bar.set_ticks(range(len(levels)), labels=[f"{level:.3g}" for level in levels])
-    ax.grid(False)
-    return finish(ax, xlabel, ylabel, title)

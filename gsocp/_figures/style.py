@@ -14,14 +14,7 @@ from matplotlib.rcsetup import cycler
 from PIL import Image
 
 # Okabe and Ito's palette. Dashes and markers repeat what the colours say.
-BLUE, RED, GREEN, ORANGE, PURPLE, SKY = COLOURS = (
-    "#0072B2",
-    "#D55E00",
-    "#009E73",
-    "#E69F00",
-    "#CC79A7",
-    "#56B4E9",
-)
+COLOURS = ("#0072B2", "#D55E00", "#009E73", "#E69F00", "#CC79A7", "#56B4E9")
 GREY = "#595959"
 DASHES = ("-", "--", "-.", ":", (0, (6, 1.5)), (0, (3, 1, 1, 1, 1, 1)))
 MARKERS = "os^Dvx"
@@ -40,7 +33,6 @@ _STYLE: dict[Any, Any] = {
     "axes.titlesize": 11,
     "figure.facecolor": "white",
     "grid.color": (_GRID_LEVEL / 255,) * 3,
-    "image.cmap": "cividis",
     "legend.columnspacing": 1.2,
     "legend.frameon": False,
     "lines.linewidth": 1.8,

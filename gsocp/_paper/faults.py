@@ -46,11 +46,11 @@ def _misread(name: str, formula: Callable[[Any, float], Any]) -> Fault:
     return fault
 
 
-def _h_moved_to(name: str, factor: Callable[[Problem, float], float]) -> Fault:
+def _h_moved_to(name: str, factor: Callable[[float], float]) -> Fault:
     """Add a multiple of h to another coefficient, in place of the term h dt xi^2."""
 
     def fault(problem: Problem, dt: float) -> Problem:
-        total = _derived(problem, lambda c, h: c + factor(problem, dt) * h, name, "qv_drift")
+        total = _derived(problem, lambda c, h: c + factor(dt) * h, name, "qv_drift")
         return replace(problem, qv_drift=0.0, **{name: total})
 
     return fault
@@ -96,8 +96,8 @@ FAULTS: dict[str, Fault] = {
     "b dropped": _misread("drift", lambda b, dt: 0 * b),
     "f without Δ": _misread("running", lambda f, dt: f / dt),
     "h dropped": _misread("qv_drift", lambda h, dt: 0 * h),
-    "ξ for ξ²": _h_moved_to("diffusion", lambda problem, dt: np.sqrt(dt)),
-    "1 for ξ²": _h_moved_to("drift", lambda problem, dt: 1.0),
+    "ξ for ξ²": _h_moved_to("diffusion", np.sqrt),
+    "1 for ξ²": _h_moved_to("drift", lambda dt: 1.0),
     "−ξ for ξ": _misread("diffusion", lambda sigma, dt: -sigma),
     "next time in all": _late("drift", "diffusion", "qv_drift", "running"),
     "next time in σ": _late("diffusion"),
