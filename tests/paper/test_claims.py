@@ -7,7 +7,7 @@ from dataclasses import fields, is_dataclass
 import pytest
 from negative_controls import CONTROLS
 
-from gsocp._paper.claims import CLAIMS, Verdict
+from gsocp._paper.claims import CLAIMS
 
 
 @pytest.mark.parametrize("claim", CLAIMS, ids=lambda claim: claim.page)
@@ -55,7 +55,7 @@ def same_case(ours, theirs):
 
 def uncontrolled(controls):
     """The claims with no control. Where claims share a function, its first argument tells which."""
-    claims = [(claim, *called(claim.check)) for claim in CLAIMS if claim.verdict != Verdict.CITED]
+    claims = [(claim, *called(claim.check)) for claim in CLAIMS]
     uses = Counter(function for _, function, _ in claims)
     calls = [called(control) for control in controls]
     return [
@@ -68,7 +68,7 @@ def uncontrolled(controls):
     ]
 
 
-def test_every_claim_but_a_cited_one_has_a_negative_control():
+def test_every_claim_has_a_negative_control():
     assert uncontrolled(CONTROLS.values()) == []
 
 

@@ -1,5 +1,7 @@
 """Claims about the control problem of Definition 3.1 and its HJB equation."""
 
+from collections.abc import Callable
+
 import sympy as sp
 
 from gsocp._paper import hjb
@@ -9,9 +11,9 @@ from gsocp.symbolic import SymbolicProblem
 from gsocp.symbolic._taylor import moment
 
 
-def peeking_pays() -> Outcome:
+def peeking_pays(betting: Callable[[int], tuple[float, float]] = hjb.betting) -> Outcome:
     """Illustrate why a control must be adapted."""
-    (fair, few), (still_fair, many) = hjb.betting(16), hjb.betting(256)
+    (fair, few), (still_fair, many) = betting(16), betting(256)
     adapted = max(abs(fair), abs(still_fair)) < 1e-9
     return Outcome(
         f"adapted bets on B are worth 0: {yes_no(adapted)}; "

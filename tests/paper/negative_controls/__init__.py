@@ -1,6 +1,6 @@
 """Checks run on a wrong formula, exponent or weight, each of which must fail.
 
-A control takes no arguments and returns the check's outcome. Every claim but a cited one needs one.
+A control takes no arguments and returns the check's outcome. Every claim needs one.
 """
 
 from . import blind_spots, examples, foundations, rates, scheme, theorem

@@ -3,10 +3,12 @@
 from functools import partial
 
 from gsocp._paper.claims import hjb, policies, shaking
-from gsocp._paper.hjb import wrong_equations
+from gsocp._paper.hjb import betting, wrong_equations
 from gsocp._paper.shaking import SCHEMES, SHAKES
 
 CONTROLS = {
+    "both bets look ahead": partial(hjb.peeking_pays, lambda n: (betting(n)[1],) * 2),
+    "neither bet looks ahead": partial(hjb.peeking_pays, lambda n: (betting(n)[0],) * 2),
     "h without its factor 2": partial(hjb.one_step_expansion, 1),
     **{name: partial(hjb.step_is_consistent, wrong) for name, wrong in wrong_equations().items()},
     "holding costs order 3/4": partial(policies.holding_costs_little, 3 / 4),
