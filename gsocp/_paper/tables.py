@@ -139,7 +139,7 @@ def _gauss_hermite_row(nodes: int, tolerance: float) -> Row:
         printed=printed.TABLE_1_GH,
         error=lambda steps: runs.error(HEAT, runs.heat_gauss_hermite(steps, nodes)),
         tolerance=tolerance,
-        cause="the row measures interpolation on a grid that the paper does not state",
+        cause="the row appears to measure interpolation, on a grid that the paper does not state",
     )
 
 

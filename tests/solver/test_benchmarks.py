@@ -60,6 +60,15 @@ def test_uncertain_volatility_prices(payoff, volatility, rate, horizon, nature, 
     assert agrees(problem, LOG_SPOT, quoted, reference)
 
 
+def test_finer_differences_take_the_digital_below_its_quoted_price():
+    coarse, middle, fine = (
+        priced(digital, (0.15, 0.25), [0.1], 0.25, "min", (40, 200), spacing, order=1)
+        for spacing in (1, 0.5, 0.25)
+    )
+    limit = fine - (fine - middle) ** 2 / (fine - 2 * middle + coarse)  # Aitken's formula
+    assert limit == pytest.approx(0.44187, abs=5e-6)
+
+
 @pytest.mark.parametrize(
     "sign, nature, end", [(1, "max", 0.3), (1, "min", 0.1), (-1, "max", 0.1), (-1, "min", 0.3)]
 )
