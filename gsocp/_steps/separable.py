@@ -1,32 +1,40 @@
 """The fast path for several noises, when each state's move depends on no other state.
 
-Interpolation at the destinations of one point ξ is then a product of small matrices, one along each
-axis. Points that agree along the first axes share those products, and along the last axis a law's
-matrices are added in advance. So a law of L² points costs at most 2L dense products, not 16 L²
-weights at every node. As in `assembled`, the matrices are kept while the coefficients repeat.
+Interpolation at the destinations of one point ξ can then be done one axis at a time. Points that
+agree along the first axes share that work, and along the last axis a law's weights are added in
+advance. So a law of L² points costs some 12 L weights at a node, not 16 L², and they are stored for
+one line of nodes only. As in `assembled`, they are kept while the coefficients repeat.
 """
 
 from collections.abc import Hashable, Iterable
+from functools import cached_property
 from math import prod
 
 import numpy as np
+from scipy.sparse import csr_array
 
 from gsocp._core.errors import Array, Index
 from gsocp._core.mesh import Interpolant, Mesh
 from gsocp._core.problem import VECTOR_COEFFICIENTS
 from gsocp._core.scheme import Scheme
 
+from .bases import Basis, BSplineBasis, MeshBasis
+
 _DIGITS = 12  # moves that agree to so many digits are the same but for rounding
 _MOST_BYTES = 6e8  # as for the sparse matrix
-_BYTES_PER_ENTRY = 24  # of a square matrix: it is twice as tall until the spline's fit is folded in
 _BYTES_PER_PAIR = 320  # of node and control: the coefficients of two steps, and the replies
-_TERMS_PER_WEIGHT = 32  # of a dense product, in the time that one interpolation weight takes
+_BYTES_PER_MOVE = 64  # along one axis: four weights with their places, and the work of adding them
+_BYTES_PER_PARTIAL = 32  # at a node: its value and slope, before and after they are transposed
+_MOST_PARTIALS = 2**21  # times nodes, at once; laws share work only while it stays near the cache
+_WORK_PER_PARTIAL = 3  # at a node, in the time that one weight of the general step takes
+_TERMS_PER_WEIGHT = 32  # of the dense product that fits a spline, likewise
 
 
 def speedup(scheme: Scheme, mesh: Mesh, memory: float = _MOST_BYTES) -> float:
     """How many times faster a step is by these products than by weights; 1 if they do not suit."""
-    controls, nodes = scheme.options.points.shape[1], prod(mesh.shape)
-    spare = min(memory, _MOST_BYTES) / controls - _BYTES_PER_PAIR * nodes
+    controls, nodes, weights = scheme.options.points.shape[1], prod(mesh.shape), scheme.laws.weights
+    lines = _BYTES_PER_MOVE * np.count_nonzero(weights) * sum(mesh.shape) + 8 * max(mesh.shape) ** 2
+    spare = min(memory, _MOST_BYTES) - controls * (_BYTES_PER_PAIR * nodes + lines)
     # With one noise no two points share a product, and the sparse matrix is as fast.
     if scheme.model.noises == 1 or len(mesh.shape) == 1 or spare < 0:
         return 1.0
@@ -34,12 +42,13 @@ def speedup(scheme: Scheme, mesh: Mesh, memory: float = _MOST_BYTES) -> float:
     dynamics = [scheme.model(name, t, x, a, strict=False) for name in VECTOR_COEFFICIENTS]
     if (moves := _moves_by_axis(scheme, mesh, dynamics)) is None:
         return 1.0
-    tree = _tree([along[:, -1] for along in moves], scheme.laws.weights)
-    products, sizes = np.array([branch.max() + 1 for branch in tree]), np.array(mesh.shape)
-    if _BYTES_PER_ENTRY * products @ sizes**2 > spare:
+    # A partial result is one that is interpolated along all axes but the last.
+    before_last = _branches([along[:, -1] for along in moves], weights)[-2]
+    partials = len(set(zip(np.nonzero(weights)[0], before_last, strict=True)))
+    if _BYTES_PER_PARTIAL * nodes * partials / len(weights) > spare:
         return 1.0
-    weights = scheme.laws.points.shape[1] * 4 ** len(sizes)
-    return max(float(weights / (products @ (1 + sizes / _TERMS_PER_WEIGHT))), 1.0)
+    work = _WORK_PER_PARTIAL * partials + sum(mesh.shape) / _TERMS_PER_WEIGHT
+    return max(float(scheme.laws.points.shape[1] * 4 ** len(mesh.shape) / work), 1.0)
 
 
 class SeparableStep:
@@ -49,7 +58,7 @@ class SeparableStep:
         self._scheme, self._mesh = scheme, mesh
         self._x, self._a = scheme.pairs(mesh.nodes)
         self._previous: list[Array] = []
-        self._products: list[_Products] = []
+        self._products: list[list[_Products]] = []  # by control, and by batch of laws
 
     def scan(
         self, t: float, origin: Array | None, shift: Array | None, later: Interpolant
@@ -57,6 +66,8 @@ class SeparableStep:
         """(candidates, nodes) replies, or None at a time when the states' moves are coupled."""
         scheme, model, mesh = self._scheme, self._scheme.model, self._mesh
         x = self._x if origin is None else self._x + origin[:, None]
+        # Limited slopes leave a cubic less smooth than any sum of B-splines.
+        basis = self._b_splines if mesh.cubic and not later.limited else MeshBasis(mesh)
         current = [model(name, t, x, self._a) for name in VECTOR_COEFFICIENTS]
         current += [np.zeros(len(x)) if shift is None else shift, np.array(later.limited)]
         if not self._previous or not all(map(np.array_equal, current, self._previous)):
@@ -65,11 +76,21 @@ class SeparableStep:
             self._previous, self._products = current, []
             for control in range(scheme.options.points.shape[1]):
                 relative = [m[:, control] - s for m, s in zip(moves, current[3], strict=True)]
-                self._products.append(_Products(mesh, relative, scheme.laws.weights, later.limited))
-        expected = np.concatenate([scheme.nature(products(later)) for products in self._products])
+                self._products.append(_in_batches(basis, relative, scheme.laws.weights))
+        coefficients = basis.coefficients(later)
+        replies = [
+            scheme.nature([scheme.nature(batch(coefficients)) for batch in batches])
+            for batches in self._products
+        ]
+        # The products leave the last axis in front.
+        expected = np.array(replies).swapaxes(1, 2).ravel()
         expected *= np.exp(-model("discount", t, x, self._a)[0] * scheme.dt)
         expected += model("running", t, x, self._a)[0] * scheme.dt
-        return expected.reshape(len(self._products), -1)
+        return expected.reshape(len(replies), -1)
+
+    @cached_property
+    def _b_splines(self) -> BSplineBasis:
+        return BSplineBasis(self._mesh)
 
 
 def _moves_by_axis(scheme: Scheme, mesh: Mesh, dynamics: list[Array]) -> list[Array] | None:
@@ -90,67 +111,58 @@ def _moves_by_axis(scheme: Scheme, mesh: Mesh, dynamics: list[Array]) -> list[Ar
 
 
 class _Products:
-    """E v_{n+1} under each law, for one control: a tree of matrices, with a level for each axis."""
+    """E v_{n+1} under some laws, for one control: a sparse matrix for each axis.
 
-    def __init__(self, mesh: Mesh, moves: list[Array], weights: Array, limited: bool) -> None:
-        # Limited slopes are not linear in the values, so their fit cannot be folded in.
-        self._folded = mesh.cubic and not limited
-        self._matrices: list[Array] = []
-        self._children: list[list[list[int]]] = []
+    Each takes (branch before, coefficient along the axis) to (branch after, node along the axis).
+    """
+
+    def __init__(self, basis: Basis, moves: list[Array], weights: Array) -> None:
         law, point = np.nonzero(weights)
-        parent = np.zeros(law.size, np.intp)
-        for i, branch in enumerate(_tree(moves, weights)):
-            first = np.unique(branch, return_index=True)[1]
-            shares = weights[law, point] if i == len(moves) - 1 else 1 / np.bincount(branch)[branch]
-            self._matrices.append(self._summed(mesh, i, moves[i][point], branch, shares))
-            self._children.append([[] for _ in range(parent.max() + 1)])
-            for child, above in enumerate(parent[first]):
-                self._children[i][above].append(child)
-            parent = branch
-        self._law_of_leaf, self._shape = law[first].tolist(), (len(weights), mesh.nodes.shape[1])
+        self._stages: list[tuple[csr_array, int, int]] = []
+        before = np.zeros(law.size, np.intp)
+        for i, after in enumerate(_branches(moves, weights)):
+            used, shares = np.arange(law.size), weights[law, point]
+            if i + 1 < len(moves):  # one point stands for all that agree with it so far
+                used, shares = np.unique(after, return_index=True)[1], np.ones(law.size)
+            size, width = moves[i].shape[1], basis.size(i)
+            places, terms = basis.weights(i, moves[i][point[used]])
+            rows = np.broadcast_to(size * after[used, None] + np.arange(size), places.shape)
+            columns = width * before[used, None] + places
+            matrix = csr_array(
+                ((terms * shares[used, None]).ravel(), (rows.ravel(), columns.ravel())),
+                (size * (after.max() + 1), width * (before.max() + 1)),
+            )
+            self._stages.append((matrix, after.max() + 1, size))
+            before = after
 
-    def __call__(self, later: Interpolant) -> Array:
-        expected = np.zeros(self._shape)
-        self._descend(0, 0, later.values if self._folded else later.coefficients, expected)
-        return expected
-
-    def _descend(self, axis: int, parent: int, values: Array, expected: Array) -> None:
-        matrices = self._matrices[axis]
-        values = values.reshape(matrices.shape[1], -1).T  # the first axis is rotated to the back
-        for child in self._children[axis][parent]:
-            product = values @ matrices[child]
-            if axis + 1 < len(self._matrices):
-                self._descend(axis + 1, child, product, expected)
-            else:
-                expected[self._law_of_leaf[child]] += product.ravel()
-
-    def _summed(self, mesh: Mesh, i: int, moves: Array, branch: Index, shares: Array) -> Array:
-        """For each branch, the (coefficients, nodes) matrix that averages over its moves."""
-        axis, size = mesh.axes[i], mesh.shape[i]
-        shape = (branch.max() + 1, size * (1 + mesh.cubic), size)
-        cell, terms = axis.basis(axis.nodes + moves, mesh.cubic)
-        offsets, weights = (np.array(part) for part in zip(*terms, strict=True))
-        place = (branch[:, None] * shape[1] + cell + offsets[:, None, None]) * size + range(size)
-        sums = np.bincount(place.ravel(), (weights * shares[:, None]).ravel(), prod(shape))
-        matrices = np.asarray(sums, float).reshape(shape)
-        if not self._folded:
-            return matrices
-        folded: Array = axis.slopes(np.eye(size), limited=False).T @ matrices[:, size:]
-        folded += matrices[:, :size]
-        return folded
+    def __call__(self, coefficients: Array) -> Array:
+        """The expectations, as (laws, nodes along the last axis, nodes along the others)."""
+        values = coefficients.reshape(1, -1, 1)
+        for matrix, branches, size in self._stages:
+            # The axis that was treated last goes to the back, which brings the next to the front.
+            ahead = values.swapaxes(1, 2).reshape(matrix.shape[1], -1)
+            values = (matrix @ ahead).reshape(branches, size, -1)
+        return values
 
 
-def _tree(moves: list[Array], weights: Array) -> list[Index]:
-    """The branch that each point of each law takes at each axis.
+def _in_batches(basis: Basis, moves: list[Array], weights: Array) -> list[_Products]:
+    nodes, first_axes = prod(along.shape[1] for along in moves), 1 - 1 / len(moves)
+    partials = np.count_nonzero(weights, axis=1).max() ** first_axes  # of one law
+    size = max(int(_MOST_PARTIALS / (nodes * partials)), 1)
+    return [_Products(basis, moves, weights[k : k + size]) for k in range(0, len(weights), size)]
 
-    Points stay together while their moves agree, and at the last axis if their law is the same.
+
+def _branches(moves: list[Array], weights: Array) -> list[Index]:
+    """The branch that each point of each law is in after each axis.
+
+    Points stay together while their moves agree. After the last axis, each law is one branch.
     """
     law, point = np.nonzero(weights)
-    tree = [np.zeros(law.size, np.intp)]
+    branches = [np.zeros(law.size, np.intp)]
     for along in moves[:-1]:
-        rounded = (along / (abs(along).max() or 1)).round(_DIGITS)
-        tree.append(_numbered(zip(tree[-1], map(bytes, rounded[point]), strict=True)))
-    return [*tree[1:], _numbered(zip(tree[-1], law, strict=True))]
+        rounded = (along / (abs(along).max() or 1)).round(_DIGITS) + 0.0  # which turns −0 into 0
+        branches.append(_numbered(zip(branches[-1], map(bytes, rounded[point]), strict=True)))
+    return [*branches[1:], law]
 
 
 def _numbered(keys: Iterable[Hashable]) -> Index:
