@@ -5,6 +5,7 @@ is (components, points), or (components, 1) if it is constant. The entries of a 
 components, row after row. Users' functions need not be so tidy.
 """
 
+from functools import cached_property
 from math import prod
 from typing import Any
 
@@ -48,14 +49,19 @@ class Model:
         m, d = self.dimension, self.noises
         return {"drift": (m,), "diffusion": (m, d), "qv_drift": (m, d, d)}.get(name, (1,))
 
-    @property
+    @cached_property
     def volatility_range(self) -> tuple[float, float]:
         """The least and the greatest standard deviation of B at time 1, in any direction."""
         if not isinstance(self.problem.volatility, Covariances):
             return self.problem.volatility
-        singular = any(np.linalg.det(in_units(s, s)) < ROUNDING for s in self.covariances)
         deviations = np.sqrt(abs(np.linalg.eigvalsh(self.covariances)))
-        return 0.0 if singular else float(deviations.min()), float(deviations.max())
+        return float(deviations.min()) * (self.least_rank == self.noises), float(deviations.max())
+
+    @cached_property
+    def least_rank(self) -> int:
+        """The fewest independent noises that nature can leave; a correlation of ±1 merges two."""
+        scaled = [in_units(matrix, matrix) for matrix in self.covariances]
+        return int((np.linalg.eigvalsh(scaled) > ROUNDING).sum(axis=1).min())
 
     def deviation(self, diffusion: Array) -> Array:
         """The greatest standard deviation of σ B at time 1, as (m, points)."""

@@ -101,6 +101,11 @@ class ExtendedModel(Model):
         """The inverse of `calendar`."""
         return t
 
+    @property
+    def can_halt(self) -> bool:
+        """Whether nature may be able to take the noise from all the states at once."""
+        return self.least_rank <= max(self.noises - self.dimension, 0)
+
     def walls_of(self, kind: Any) -> list[Wall]:
         return [wall for wall in self.walls if isinstance(wall.end, kind)]
 

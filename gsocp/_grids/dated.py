@@ -39,10 +39,9 @@ def before_event(
     change = added(mesh.nodes)
     jumps = mesh.cubic and _jumps(added, mesh, change, abs(interpolant.values) + typical)
     if jumps or aim is Aim.LIMIT:
-        noisy = model.volatility_range[0] > 0
         # A limit has coarser meshes, and needs a jump's place in its cell to be right.
         sharing = 1 if aim is Aim.LIMIT else len(model.dates)
-        change = discretise(added, mesh, aim, noisy, jumps, sharing).values
+        change = discretise(added, mesh, aim, not model.can_halt, jumps, sharing).values
     return or_stop(model, date, mesh.nodes, interpolant.values + change), jumps
 
 

@@ -2,7 +2,8 @@
 
 Along an axis the nodes are centre + scale · sinh(u) for evenly spaced u, which covers an even grid
 (an infinite scale), a geometric one (centre zero, a small scale) and one that is fine in the
-middle. One node is at x0, unless the solver chooses the spacing and the axis ends at a wall.
+middle. One node is at x0, unless the solver chooses the spacing and the axis ends at a wall, or the
+state's noise dies out along it: then one is there.
 """
 
 from collections.abc import Callable
@@ -14,6 +15,7 @@ from gsocp._core.errors import Array, GsocpError
 from gsocp._core.mesh import Mesh
 
 from .layout import Layout
+from .overshoot import where_noise_dies
 
 Admit = Callable[[float], None]  # told the number of nodes before any is made, and may refuse it
 
@@ -24,6 +26,7 @@ _LEAST_REGION = 1 / 8  # of the domain; a smaller region would multiply the cell
 _HEAVY_TAILS = 8  # half-cores across the region, against 5.3 for a normal law
 _GEOMETRIC = 3  # from the region's near end to its far one, where an even grid starts to waste
 _TINY_SCALE = 1e-3  # of the nearer end, which makes sinh an exponential all across the domain
+_CLOSEST = 1 / 64  # of the core; within this of where noise dies out, the cells shrink no more
 _ON_A_NODE = 1e-6  # cells; an end so near a node of the lattice needs no node beyond it
 _STEEP_NODES = 8  # at the end of an axis, over which growth must last to count
 
@@ -39,10 +42,14 @@ def spaced_axes(layout: Layout, domain: Array, spacing: Array, admit: Admit) -> 
 def fitted_axes(layout: Layout, domain: Array, cells: Array, admit: Admit) -> list[Array]:
     """Nodes along each axis, with `cells` across the layout's region, and on its lattice if any."""
     low, high, still = _ends(layout, domain)
-    x0 = layout.scheme.model.x0[:, 0]
-    centre, scale = _stretch(layout, low, high)
+    place, closeness = _crowding(layout)
+    dies = np.isfinite(place)
+    usual = [layout.scheme.model.x0[:, 0], *_stretch(layout, low, high)]
+    x0, centre, scale = np.where(dies, [place, place, closeness], usual)
     u = _straightened(np.array([low, high, *layout.needed.clip(low, high)]), centre, scale)
-    spacing = np.maximum(u[3] - u[2], (u[1] - u[0]) * _LEAST_REGION) / np.where(still, 1, cells)
+    # The overshoot shrinks erratically with the step, so the spacing must not depend on it.
+    across = np.where(dies, abs(u[2:]).max(axis=0), u[3] - u[2])
+    spacing = np.maximum(across, (u[1] - u[0]) * _LEAST_REGION) / np.where(still, 1, cells)
     if (lattice := layout.lattice) is not None:
         spacing = np.where(lattice > 0, lattice / np.ceil(lattice / spacing).clip(1), spacing)
     else:
@@ -107,6 +114,14 @@ def _stretch(layout: Layout, low: Array, high: Array) -> tuple[Array, Array]:
     tiny = _TINY_SCALE * np.minimum(abs(low), abs(high))
     scale = np.where(geometric, tiny, np.where(stretched, half, even))
     return np.where(stretched & ~geometric, middle, 0.0), scale
+
+
+def _crowding(layout: Layout) -> tuple[Array, Array]:
+    """Where each state's noise dies out, or NaN; and how closely the nodes crowd round it."""
+    place = where_noise_dies(layout.scheme, layout.core)
+    place[layout.shifts.any(axis=1) | (layout.lattice is not None)] = np.nan
+    far = abs(layout.core - place).max(axis=0)
+    return place, np.maximum(far - np.ptp(layout.core, axis=0), _CLOSEST * far)
 
 
 def _straightened(x: Array, centre: Array, scale: Array) -> Array:

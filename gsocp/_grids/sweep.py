@@ -52,7 +52,7 @@ class Sweep:
         self.last = last = self.times.size - 1
         self._travels = bool(layout.shifts.any())
         self.frame = layout.frame if self._travels else np.zeros((model.dimension, last + 1))
-        self._aim, noisy = aim, model.volatility_range[0] > 0
+        self._aim, noisy = aim, not model.can_halt
         self.terminal = discretise(lambda x: self.final(x + self.frame[:, -1:]), mesh, aim, noisy)
         # Whether the values jump: g may, an event may, and a wall watched now and then makes them.
         self.jumps = self.terminal.jumps or bool(model.walls_of(Absorb) and not continuous)

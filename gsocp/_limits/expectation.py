@@ -22,11 +22,12 @@ def expected_of(sweep: Sweep, stride: int) -> Expected:
     mesh. Where noise does not smooth a jump or a corner, the blur acts as a term in 1/√N only for
     as long as it reaches the paths. Coefficients are read at every `stride`-th step.
     """
-    model, can_halt = sweep.model, sweep.model.volatility_range[0] == 0
+    model, can_halt = sweep.model, sweep.model.can_halt
     if _has_barrier(sweep, stride) or _stops_at_a_peak(sweep, stride):
         return Expected(None)
     order = 0.5 if sweep.jumps or sweep.scheme.laws.skewed or can_halt else 1.0
-    return Expected(order, passing=model.dimension > model.noises or (sweep.jumps and can_halt))
+    noises = model.noises if can_halt else model.least_rank
+    return Expected(order, passing=model.dimension > noises or (sweep.jumps and can_halt))
 
 
 def _has_barrier(sweep: Sweep, stride: int) -> bool:

@@ -3,7 +3,9 @@
 from itertools import product
 
 import numpy as np
+from finite_differences import finite_differences
 from scipy.integrate import quad
+from scipy.interpolate import CubicSpline
 from scipy.stats import norm
 
 import gsocp
@@ -62,6 +64,79 @@ def exchange(random):
 @kind
 def exchange_at_any_correlation(random):
     return exchange_under(random, box(*random.uniform(0.1, 0.4, (2, 1)), (-1, 1)))
+
+
+def spread_by_the_ratio(matrices, spots, strikes, nature):
+    """In units of the first price, a spread of exchange options depends on the ratio alone."""
+    variances = matrices @ [1, -1] @ [1, -1]
+    choices = [(v**0.5, -v / 2, 0) for v in (variances.min(), variances.max())]
+    ends, start = np.log(strikes), np.log(spots[1] / spots[0])
+    spacing = (ends[1] - ends[0]) / 40  # both kinks are nodes
+    ends += spacing * np.ceil(6 * variances.max() ** 0.5 / spacing) * np.array([-1, 1])
+    near = ends[0] + spacing * (round((start - ends[0]) / spacing) + np.arange(-2, 3))
+
+    def payoff(y):
+        return spots[0] * (np.exp(y).clip(*strikes) - strikes[0])
+
+    values = finite_differences(
+        payoff, lambda t, y: choices, 1, near, ends, spacing, getattr(np, nature)
+    )
+    return float(CubicSpline(near, values)(start))
+
+
+@kind
+def spread_of_exchanges(random):
+    """The payoff has a kink of each kind, so nature switches matrix along a diagonal."""
+    matrices = box(random.uniform(0.1, 0.3, 2), random.uniform(0.1, 0.3, 1), (-0.5, 0.5))
+    spots, nature = random.uniform(9, 11, 2), random.choice(["max", "min"])
+    low, high = random.uniform([0.8, 1.1], [0.9, 1.25])
+    exact = spread_by_the_ratio(matrices, spots, (low, high), nature)
+    return priced(
+        random,
+        matrices,
+        lambda s: s[1].clip(low * s[0], high * s[0]) - low * s[0],
+        spots,
+        exact,
+        nature,
+    )
+
+
+def heston_call(spot, strike, start, speed, level, noise, rho):
+    """Heston's price of a call for one year with no interest, by Fourier inversion."""
+
+    def integrand(u):
+        z = 0.5 + 1j * u
+        pull = speed - rho * noise * z
+        root = np.sqrt(pull**2 + noise**2 * (u**2 + 0.25))
+        ratio, decay = (pull - root) / (pull + root), np.exp(-root)
+        exponent = speed * level * (pull - root - 2 * np.log((1 - ratio * decay) / (1 - ratio)))
+        exponent += start * (pull - root) * (1 - decay) / (1 - ratio * decay)
+        return np.exp(exponent / noise**2 + z * np.log(spot / strike)).real / (u**2 + 0.25)
+
+    return spot - strike / np.pi * quad(integrand, 0, np.inf, limit=200)[0]
+
+
+def heston(strike, speed, level, noise, rho):
+    """The states are the log-price and its variance, which a step can take below zero."""
+
+    def variance(x):
+        return np.maximum(x[1], 0)
+
+    return gsocp.Problem(
+        horizon=1,
+        volatility=gsocp.Covariances(box([1], [noise], [rho])),
+        terminal=lambda x: np.maximum(np.exp(x[0]) - strike, 0),
+        drift=lambda t, x, a: [-variance(x) / 2, speed * (level - variance(x))],
+        diffusion=lambda t, x, a: [[np.sqrt(variance(x)), 0], [0, np.sqrt(variance(x))]],
+    )
+
+
+@kind
+def stochastic_variance(random):
+    """Feller's condition fails in most draws, so the variance keeps returning to zero."""
+    strike, start = random.uniform([9, 0.01], [11, 0.08])
+    model = random.uniform([0.5, 0.02, 0.2, -0.8], [3, 0.08, 0.7, 0.3])
+    return Case(heston(strike, *model), [np.log(10), start], heston_call(10, strike, start, *model))
 
 
 def given_the_first(spots, first, second, correlation, conditional, start=-9.0, kink=None):
