@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 
 from gsocp._core.errors import Array, GsocpError
-from gsocp._core.problem import Problem
+from gsocp._core.problem import COEFFICIENTS, Problem
 from gsocp._extensions.model import ExtendedModel
-from gsocp._extensions.timeless import ignores_argument
+from gsocp._extensions.timeless import ignores_argument, ignores_time
 
 _FEWEST_POINTS = 8  # with fewer, an axis of points could be mistaken for an axis of components
 _AGREEMENT = 1e-6  # relative; loose enough for a function that works in single precision
@@ -28,6 +28,7 @@ class UserModel(ExtendedModel):
         self._checked_up_to: dict[str, int] = {}
         self._doubtful: dict[str, bool] = {}
         self._pointwise: set[str] = set()
+        self._largest: dict[str, tuple[Array, Array]] = {}  # a batch of points, and its values
 
     def _evaluate(self, name: str, t: float, x: Array, a: Array, strict: bool) -> Array:
         if (count := x.shape[1]) < _FEWEST_POINTS:
@@ -36,7 +37,19 @@ class UserModel(ExtendedModel):
         values = None if name in self._pointwise else self._at_once(name, t, x, a)
         if values is None:
             self._pointwise.add(name)
-            values = self._one_by_one(name, t, x, a, strict)
+            values = self._remembered(name, t, x, a, strict)
+        return values
+
+    def _remembered(self, name: str, t: float, x: Array, a: Array, strict: bool) -> Array:
+        """Single points are slow, and a sweep asks for the same ones at every step."""
+        if name not in COEFFICIENTS or not ignores_time(getattr(self.problem, name)):
+            return self._one_by_one(name, t, x, a, strict)
+        points, (known, values) = np.vstack([x, a]), self._largest.get(name, (x[:, :0], x[:, :0]))
+        if np.array_equal(points, known):
+            return values.copy()
+        values = self._one_by_one(name, t, x, a, strict)
+        if points.size >= known.size and np.isfinite(values).all():
+            self._largest[name] = points, values.copy()
         return values
 
     def _at_once(self, name: str, t: float, x: Array, a: Array) -> Array | None:
