@@ -53,9 +53,8 @@ class Estimate:
     def solution(self) -> Solution:
         if "_finest" not in vars(self):
             raise GsocpError("This estimate is a copy, or no run finished. Use the original.")
-        solution = Solution(vars(self)["_finest"]())
-        solution._widening = "Try an estimate from an x0 nearer to it."
-        return solution
+        advice = "Try an estimate from an x0 nearer to it."
+        return Solution(vars(self)["_finest"](), _widening=advice)
 
     def __float__(self) -> float:
         return self.value

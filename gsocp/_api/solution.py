@@ -38,12 +38,15 @@ class Solution:
         grid_tolerance: What `grid_error` had to meet, or None.
     """
 
-    _widening = "Try solving with grid=gsocp.Grid(region=...)."
-
     def __init__(
-        self, run: Run, grid_error: float | None = None, grid_tolerance: float | None = None
+        self,
+        run: Run,
+        grid_error: float | None = None,
+        grid_tolerance: float | None = None,
+        *,
+        _widening: str = "Try solving with grid=gsocp.Grid(region=...).",
     ) -> None:
-        self._run, self._model = run, run.model
+        self._run, self._model, self._widening = run, run.model, _widening
         self.problem: Problem = self._model.problem
         self.x0: Any = self._state(self._model.x0[:, 0])
         self.steps: int = run.steps

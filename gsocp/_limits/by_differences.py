@@ -17,9 +17,9 @@ from gsocp._grids.budget import Budget, OutOfTime
 from .orders import FEWEST_RUNS, Limit, limit
 from .outcome import Outcome
 
-_ROUNDING = 1e-12  # relative, in a run; a sliver across a jump makes it
-_ROUNDING_AT_A_JUMP = 1e-8  # this
-_NEAR_ROUNDING = 1e3  # times that; as near as the finer runs, which round more, can get
+_ROUNDING = 1e-12  # relative, in a run
+_ROUNDING_AT_A_JUMP = 1e-8  # far more, since the cell across a jump is a sliver
+_NEAR_ROUNDING = 1e3  # times the rounding; as near as the finer runs, which round more, can get
 _MOST_WORK = 8e8  # of a run, in the units of `_work`, which take some ten seconds
 _CALL_COST = 500  # nodes that take as long as the calls of a step do
 _SOLVE_COST, _READ_COST, _CLIMB_COST = 4, 4, 100  # relative to weighing one choice at one node

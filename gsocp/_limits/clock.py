@@ -7,20 +7,20 @@ it is and makes the error regular again. The dates of events are treated alike, 
 stretch between two of them is refined, however short it is.
 """
 
-from collections.abc import Callable
-
 import numpy as np
 
 from gsocp._core.errors import Array
 from gsocp._core.problem import COEFFICIENTS
 from gsocp._core.scheme import Function
+from gsocp._extensions.jumps import find_jumps
 from gsocp._extensions.model import ExtendedModel
 from gsocp._extensions.timeless import ignores_time
 
 _TIMES = 1024  # at which the coefficients are read; a shorter pulse can be missed
 _MOST_STEPS = _TIMES // 2  # in the second run; the readings could not tell whether more are needed
 _SLIGHT = 1e-3  # of the largest size of a function; a swing that is smaller may go unread
-_STANDS_OUT = 8  # times the two changes beside it, for a change to be looked into as a jump
+_ROUNDING = 1e-9  # of a reading's size; a smaller change is none
+_NOTHING = 1e-12  # of the largest of all readings; what is left where two of them cancel
 _SAME_DATE = 1e-9  # of the horizon; a jump that is found this near an event is at its date
 _POWER_OF_SPEED = dict.fromkeys(COEFFICIENTS, 1.0) | {"diffusion": 0.5}
 
@@ -110,27 +110,9 @@ def _watch(
     readings = np.array([read(float(t)) for t in times])
     sizes = abs(readings).max(axis=0).reshape(-1, x.shape[1]).max(axis=1).repeat(x.shape[1])
     changes = np.diff(readings, axis=0)
-    # A jump stands out from the changes on one side at least, even if another is next to it.
-    padded = np.pad(abs(changes), ((2, 2), (0, 0)), constant_values=np.inf)
-    usual = np.minimum(padded[:-4] + padded[1:-3], padded[3:-1] + padded[4:])
-    rounding = 1e-9 * abs(readings).max(axis=0) + 1e-12 * abs(readings).max()
-    suspect = abs(changes) > _STANDS_OUT * usual + rounding
+    rounding = _ROUNDING * abs(readings).max(axis=0) + _NOTHING * abs(readings).max()
     jumps = []
-    for n in np.flatnonzero(suspect.any(axis=1)):
-        if date := _jump(read, (abs(changes[n]) * suspect[n]).argmax(), *times[n : n + 2]):
-            jumps.append(date)
-            changes[n, suspect[n]] = 0
+    for date, gap, jumping in find_jumps(read, times, abs(changes), rounding):
+        jumps.append(date)
+        changes[gap, jumping] = 0
     return jumps, steps_to_follow(changes, sizes, steps)
-
-
-def _jump(read: Callable[[float], Array], i: np.intp, early: float, late: float) -> float | None:
-    """The time just after reading i jumps, by bisection; None if it only changes fast."""
-    before, after = read(early)[i], read(late)[i]
-    size = abs(after - before)
-    for _ in range(30):
-        value = read(middle := (early + late) / 2)[i]
-        if abs(value - before) > abs(after - value):
-            late, after = middle, value
-        else:
-            early, before = middle, value
-    return float(late) if abs(after - before) > size / 2 else None

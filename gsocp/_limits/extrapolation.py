@@ -12,6 +12,8 @@ import numpy as np
 
 from gsocp._core.errors import Array
 
+from .richardson import largest_changes, without
+
 FEWEST_VALUES = 4  # three changes, and so two orders that can agree
 # How far the last two observed orders may be from a term's, as a share of it, for its removal.
 _NEAR = np.array([0.8, 0.4])
@@ -50,7 +52,7 @@ def extrapolate(values: Array, expected: Expected) -> Limit:
     if len(values) < FEWEST_VALUES:
         return Limit(float(values[-1, 0]), np.inf)
     # With no order, each recent change is taken to go on shrinking only as 1/√N.
-    changes = _changes(values)[-3:]
+    changes = largest_changes(values)[-3:]
     limits = [Limit(values[-1, 0], _ROOT_TAIL * max(changes * np.sqrt([1 / 4, 1 / 2, 1])))]
     if expected.order and (changes[1:] < _FAST * changes[:-1]).all():
         limits.append(Limit(values[-1, 0], max(changes[1], _ROOT_TAIL * changes[2])))
@@ -58,13 +60,13 @@ def extrapolate(values: Array, expected: Expected) -> Limit:
         # While the blur is wider than the way to a corner, the first runs can sit on a plateau.
         limits = [limit._replace(error=_UNEXPECTED * limit.error) for limit in limits]
     for orders in ((1.0,), (0.5,), (1.0, 0.5)) if expected.order else ():
-        sequence, order = _without(orders[:-1], values), orders[-1]
+        sequence, order = without(orders[:-1], values), orders[-1]
         if len(sequence) < FEWEST_VALUES or not (_misfit(order, sequence) < _NEAR).all():
             continue
-        rest = _without((order,), sequence)
-        before, last = _changes(rest)[-2:]
+        rest = without((order,), sequence)
+        before, last = largest_changes(rest)[-2:]
         to_come = _ROOT_TAIL if last > _SLOW * before else _LINEAR_TAIL
-        removed = _changes(sequence)[-1] / (2**order - 1)
+        removed = largest_changes(sequence)[-1] / (2**order - 1)
         doubted = 1 if expected.passing and order < 1 else _DOUBTED[order]
         error = max(to_come * last, before / 2, doubted * removed)
         error *= 1 if order == expected.order else _UNEXPECTED
@@ -80,19 +82,8 @@ def witnessed(limit: Limit, values: Array, witnesses: Array) -> Limit:
 
     The `witnesses` are one run more than the limit has orders, each with twice the steps before.
     """
-    ours, theirs = (_without(limit.orders, runs)[-1] for runs in (values, witnesses))
+    ours, theirs = (without(limit.orders, runs)[-1] for runs in (values, witnesses))
     return limit._replace(error=max(limit.error, _DISAGREEMENT * float(abs(ours - theirs).max())))
-
-
-def _changes(values: Array) -> Array:
-    return np.asarray(abs(np.diff(values, axis=0)).max(axis=1))
-
-
-def _without(orders: tuple[float, ...], values: Array) -> Array:
-    """Richardson's steps: the sequence with its terms in N^(−order) removed."""
-    for order in orders:
-        values = values[1:] + np.diff(values, axis=0) / (2**order - 1)
-    return values
 
 
 def _misfit(order: float, values: Array) -> Array:

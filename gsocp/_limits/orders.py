@@ -12,6 +12,8 @@ import numpy as np
 
 from gsocp._core.errors import Array
 
+from .richardson import largest_changes, without
+
 FEWEST_RUNS = 4  # three changes, and so two ratios
 # The terms to look for. Order 2 is usual. One-sided differences and jumps that
 # nature can exploit give 1, and a kink that they smear gives 1/2. Two terms hide each
@@ -20,9 +22,11 @@ _EXPANSIONS = ((2.0,), (1.0,), (1.0, 2.0), (2.0, 1.0), (0.5,), (0.5, 1.0))
 _LEEWAY = (0.4, 0.2)  # relative, on the order shown by the earlier ratio and by the later
 _FASTEST = 7  # by which the remainder can be trusted to shrink in a run: it is of order 3 at best
 _IRREGULAR = 0.04  # of the last change; a free boundary between two nodes follows no order
+_EARLY = 0.1  # in place of that, while the order rests on the very coarsest run
+# Weights of the last three changes, with no order: earlier ones count, as one can be small by luck.
+_ORDERLESS = np.array([1 / 3, 1, 3])
 _STEADY = 1.25  # ratios within this factor of one another show a single order
 _DOUBTED = 0.3  # of a term whose order was fitted rather than foreseen
-_EARLY = 0.1  # likewise, while the order rests on the very coarsest run
 _ROUGH = 2  # times the error at first order, where the differences switch sides from run to run
 _ABOUT_ONE = 1.2  # the most that a fitted order can be, and still be the first
 _SLOWEST = 0.8  # a ratio of changes above this shows no convergence at all
@@ -43,17 +47,17 @@ def limit(values: Array, noise: float, first_order: bool = False) -> Limit:
     if len(values) < FEWEST_RUNS:
         return Limit(float(values[-1, 0]), np.inf, None)
     values = values[:, [0, _calmest(values, noise)]]
-    changes = _changes(values)
-    recent = max(3 * changes[-1], changes[-2], changes[-3] / 3)
+    changes = largest_changes(values)
+    recent = float((_ORDERLESS * changes[-3:]).max())
     limits = [Limit(float(values[-1, 0]), max(recent, _to_come(changes, noise)), None)]
     share = _IRREGULAR if len(values) > FEWEST_RUNS else _EARLY
     for *blind, order in _EXPANSIONS:
-        rest = _without(blind[0], values) if blind else values
+        rest = without(blind, values)
         if len(rest) >= FEWEST_RUNS and _shows(order, rest):
-            last = _without(order, rest)
+            last = without([order], rest)
             # A slow term that shows only beneath a faster one may be chance, unless it is expected.
             doubted = 1 if blind and blind[0] > order and not first_order else share
-            left, irregular = _changes(last), doubted * abs(last[-1] - rest[-1]).max()
+            left, irregular = largest_changes(last), doubted * abs(last[-1] - rest[-1]).max()
             error = max(left[-1], left[-2] / _FASTEST, _to_come(left, noise), irregular)
             slowest = min([*blind, order])
             error *= _ROUGH if slowest <= 1 else 1
@@ -88,23 +92,14 @@ def _calmest(values: Array, noise: float) -> int:
     return 1 + int(np.where(recent > noise, recent, np.inf).argmin()) if recent.size else 0
 
 
-def _without(order: float, values: Array) -> Array:
-    """Richardson's step: the sequence with its term of an order removed."""
-    return values[1:] + (values[1:] - values[:-1]) / (2**order - 1)
-
-
-def _changes(values: Array) -> list[float]:
-    return abs(values[1:] - values[:-1]).max(axis=1).tolist()
-
-
-def _to_come(changes: list[float], noise: float) -> float:
+def _to_come(changes: Array, noise: float) -> float:
     """Twice the sum of the changes to come, if they go on shrinking as they last did."""
     if changes[-1] <= noise:
         return noise
     ratio = changes[-1] / max(changes[-2], noise)
     if len(changes) > 2:  # one change may be small by luck
         ratio = min(ratio, (changes[-1] / max(changes[-3], noise)) ** 0.5)
-    return 2 * changes[-1] * ratio / (1 - ratio) if ratio < _SLOWEST else np.inf
+    return float(2 * changes[-1] * ratio / (1 - ratio)) if ratio < _SLOWEST else np.inf
 
 
 def _shows(order: float, values: Array) -> bool:

@@ -8,18 +8,18 @@ import numpy as np
 
 from gsocp._core.errors import Array
 from gsocp._differences.stretch import INSTANT, Stretch
+from gsocp._extensions.jumps import find_jumps
 from gsocp._grids.budget import Budget
 
 _NO_TIME = 1e-9  # of the horizon; a shorter stretch gets no step, as its parts would round to 0
 FIRST_STEPS = 4  # over the whole horizon, in the coarsest run
 _READINGS = (1024, 8192)  # the fewest and the most times at which the coefficients are read
 _READINGS_PER_UNIT = 512  # so that a single day is seen, if time is in years
-_CONTRAST = 8  # by which a jump exceeds the changes beside it
+_CONTRAST = 8  # by which the turn at a kink exceeds those beside it
 _ROUNDING = 1e-9  # relative; a smaller change is none
 _FAINT = 0.1  # of a coefficient's usual size; where it is smaller, its changes count for less
 _SLIGHT_TURN = 0.01  # of a coefficient's size over the horizon; a gentler kink keeps the order
 _ONE_WAY = 0.9  # the share of the turning that has one sign, at a kink; at a jump it is none
-_HALVINGS = 32  # take the gap between two readings below INSTANT
 
 Reader = Callable[[float], Array]  # t -> (coefficients, places)
 
@@ -67,14 +67,10 @@ def _watch(horizon: float, read: Reader, budget: Budget) -> tuple[Array, Array, 
     sizes = abs(readings).max(axis=0)
     sizes = np.maximum(sizes, _FAINT * np.median(sizes, axis=1, keepdims=True)) + 1e-300
     changes = abs(np.diff(readings / sizes, axis=0)).reshape(count, -1)
-    # A jump stands out from the changes on one side at least, even if another is next to it.
-    padded = np.pad(changes, ((2, 2), (0, 0)), constant_values=np.inf)
-    excess = changes - _CONTRAST * np.minimum(padded[:-4] + padded[1:-3], padded[3:-1] + padded[4:])
     jumps, variation = [], changes.max(axis=1)
-    for n in np.flatnonzero(excess.max(axis=1) > _ROUNDING):
-        if date := _jump(read, int(excess[n].argmax()), times[n], times[n + 1]):
-            jumps.append(date)
-            variation[n] = 0
+    for date, gap, _ in find_jumps(read, times, changes, _ROUNDING):
+        jumps.append(date)
+        variation[gap] = 0
     return times, variation / np.diff(times), jumps + _kinks(times, readings / sizes)
 
 
@@ -91,18 +87,3 @@ def _kinks(times: Array, readings: Array) -> list[float]:
         for n in np.flatnonzero(shared[1:] & ~shared[:-1]) + 1:
             kinks.append(float(times[n + 2 : n + 4] @ turn[n + 1 : n + 3] / pair[n]))
     return kinks
-
-
-def _jump(read: Reader, i: int, early: float, late: float) -> float | None:
-    """The time at which reading i jumps, by bisection; None if it only changes fast."""
-    before, after = read(early).flat[i], read(late).flat[i]
-    size = abs(after - before)
-    for _ in range(_HALVINGS):
-        value = read(middle := float(early + late) / 2).flat[i]
-        if abs(value - before) > abs(after - value):
-            late, after = middle, value
-        else:
-            early, before = middle, value
-        if abs(after - before) < size / 2:
-            return None
-    return float(late)
