@@ -13,8 +13,8 @@ from gsocp._core.covariances import Covariances
 from gsocp._core.errors import GsocpError, GsocpWarning, one_of, positive_number, whole_number
 from gsocp._core.families import AnyFamily
 from gsocp._core.problem import Problem
+from gsocp._grids.abrupt import has_jump
 from gsocp._grids.budget import MEMORY_LIMIT, PATIENCE, Budget, OutOfTime
-from gsocp._grids.terminal import has_jump
 from gsocp._limits.by_differences import by_differences
 from gsocp._limits.by_scheme import LEAST_MAX_STEPS, by_scheme
 from gsocp._limits.outcome import Outcome

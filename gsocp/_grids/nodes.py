@@ -15,7 +15,7 @@ from gsocp._core.errors import Array, GsocpError
 from gsocp._core.mesh import Mesh
 
 from .layout import Layout
-from .overshoot import where_noise_dies
+from .loudness import evenly_noisy, where_noise_dies
 
 Admit = Callable[[float], None]  # told the number of nodes before any is made, and may refuse it
 
@@ -111,13 +111,19 @@ def _stretch(layout: Layout, low: Array, high: Array) -> tuple[Array, Array]:
     stretched = (half > 0) & (heavy | (low.size > 1))
     near, far = np.sort(abs(layout.needed), axis=0)
     geometric = (np.sign(low) * np.sign(high) > 0) & (far > _GEOMETRIC * near)
+    # Zero means nothing to a state that is as noisy near it, and a wider domain would cross it.
+    if geometric.any():
+        geometric &= ~evenly_noisy(layout.scheme, layout.needed)
     tiny = _TINY_SCALE * np.minimum(abs(low), abs(high))
     scale = np.where(geometric, tiny, np.where(stretched, half, even))
     return np.where(stretched & ~geometric, middle, 0.0), scale
 
 
 def _crowding(layout: Layout) -> tuple[Array, Array]:
-    """Where each state's noise dies out, or NaN; and how closely the nodes crowd round it."""
+    """Where each state's noise dies out, or NaN; and how closely the nodes crowd round it.
+
+    The value has a kink there, and bends ever more sharply as it comes near.
+    """
     place = where_noise_dies(layout.scheme, layout.core)
     place[layout.shifts.any(axis=1) | (layout.lattice is not None)] = np.nan
     far = abs(layout.core - place).max(axis=0)

@@ -1,50 +1,17 @@
-"""Where a state's noise dies out, and how far one step can carry the chain beyond that place.
+"""How far one step can carry the chain beyond an end at which the noise dies out.
 
 A square-root process is pushed furthest below zero from just above it, where no scout need ever
 stand. A domain that ended at zero would hand back each such overshoot, and for a process that
-lingers there the gifts add up to far more than the scheme's own error. The value also has a kink
-there, and bends ever more sharply as it comes near, so that is where the nodes belong.
+lingers there the gifts add up to far more than the scheme's own error.
 """
 
 import numpy as np
-from numpy.typing import NDArray
 
 from gsocp._core.errors import Array
 from gsocp._core.problem import VECTOR_COEFFICIENTS
 from gsocp._core.scheme import Scheme
 
 _SHARES = np.append(0, 0.5 ** np.arange(17))  # of the way from an end to x0; down to a step's scale
-_BEYOND_THE_CORE = 0.5  # of its width, which makes three deviations; few paths go further
-_SAMPLES, _ROUNDS = 64, 6  # of a search, which then ends within 1e-10 of the core's width
-
-
-def where_noise_dies(scheme: Scheme, core: Array) -> Array:
-    """Along each axis, the place in or near the core beyond which that state has no noise.
-
-    It is NaN unless the noise dies on exactly one side.
-    """
-    model, m = scheme.model, scheme.model.dimension
-    places = np.full(m, np.nan)
-    if model.is_constant("diffusion"):
-        return places
-
-    def silent(axis: int, along: Array) -> NDArray[np.bool_]:
-        x = model.x0.repeat(along.size, axis=1)
-        x[axis] = along
-        states, a = scheme.pairs(x)
-        noise = model.deviation(model("diffusion", 0.0, states, a, strict=False))[axis]
-        return np.asarray(np.broadcast_to(noise == 0, a.shape[1]).reshape(-1, along.size).all(0))
-
-    margins = _BEYOND_THE_CORE * np.outer(core[1] - core[0], [-1, 1])
-    for axis, ends in enumerate(core.T + margins):
-        if (dead := silent(axis, ends)).sum() == 1:
-            ends = ends[dead.argsort()]  # from the noisy end to the silent one
-            for _ in range(_ROUNDS):
-                along = np.linspace(ends[0], ends[1], _SAMPLES)
-                first = silent(axis, along[1:]).argmax()
-                ends = along[first : first + 2]
-            places[axis] = ends[1]
-    return places
 
 
 def with_overshoot(scheme: Scheme, region: Array, domain: Array) -> Array:

@@ -6,7 +6,6 @@ since an optimiser would keep any overshoot. When only the limit is wanted, g is
 or two: that error is larger, but regular enough to extrapolate.
 """
 
-from collections.abc import Sequence
 from enum import Enum, auto
 from math import ceil
 from typing import NamedTuple
@@ -17,13 +16,13 @@ from gsocp._core.errors import Array
 from gsocp._core.mesh import Mesh
 from gsocp._core.scheme import Function
 
+from .abrupt import has_jump, stays_abrupt
+
 _SAMPLES = {False: (16, 4, 2), True: (256, 8, 4)}  # a cell and axis, by jump and by dimension
-_MOST_SAMPLES = 2**20  # in all, which keeps sampling cheaper than the sweep
+_MOST_SAMPLES = 2**20  # at once; and usually in all, which keeps them cheaper than the sweep
 _NARROW_BLUR = 0.7  # cells; the least at which a kink's place between two nodes stops mattering
 _WIDE_BLUR = 1.5  # cells; the same for a jump, or for a kink that no noise smooths
 _BLUR_REACH = 4  # deviations, beyond which the normal curve is negligible
-_JUMP_CONTRAST = 4  # a kink's changes differ by less than this from their neighbours' on one side
-_ROUNDING = 1e-9  # relative; smaller changes are no jump
 
 
 class Aim(Enum):
@@ -52,17 +51,14 @@ def discretise(
     if mesh.cubic and jumps is None:
         jumps = has_jump(values.reshape(mesh.shape))
         if jumps and aim is Aim.LIMIT and m > 1:
-            # A steep ramp looks like a jump on the first meshes only, which would spoil the order.
-            points = _within_cells(mesh, jumps)[1]
-            jumps = has_jump(g(points.reshape(m, -1)).reshape(points.shape[1:]))
+            # What is a jump on some meshes only would change the blur in mid-sequence.
+            jumps = stays_abrupt(g, mesh, values)
     jumps = bool(mesh.cubic and jumps)
-    fractions, points = _within_cells(mesh, jumps, functions)
+    fractions, points = _within_cells(mesh, aim, jumps, functions)
     if jumps and m > 1:
         points += _staggered(mesh, fractions)
-    samples = g(points.reshape(m, -1))
-    if jumps and aim is Aim.LIMIT and m > 1:
-        # Coarse meshes take a steep ramp for a jump, and the blur would change in mid-sequence.
-        jumps = has_jump(samples.reshape(points.shape[1:]))
+    blocks = np.array_split(points.reshape(m, -1), ceil(points[0].size / _MOST_SAMPLES), axis=1)
+    samples = np.concatenate([g(block) for block in blocks])
     least, most = min(values.min(), samples.min()), max(values.max(), samples.max())
 
     if mesh.cubic and fractions.size > 1:
@@ -75,11 +71,14 @@ def discretise(
     return Terminal(values, jumps, float(least), float(most))
 
 
-def _within_cells(mesh: Mesh, jumps: bool, functions: int = 1) -> tuple[Array, Array]:
+def _within_cells(mesh: Mesh, aim: Aim, jumps: bool, functions: int) -> tuple[Array, Array]:
     """The fractions of a cell at which g is sampled along each axis, and all those points."""
     m, nodes = mesh.nodes.shape
     count = max(min(_SAMPLES[jumps][m - 1], int((_MOST_SAMPLES / nodes) ** (1 / m))), 1)
-    count = min(count, max(count // functions, _SAMPLES[False][m - 1]))
+    usual = _SAMPLES[False][m - 1]
+    count = min(count, max(count // functions, usual))
+    if aim is Aim.LIMIT:  # fewer samples of a kink would change the error's coefficient
+        count = max(count, usual)
     fractions = (np.arange(count) + 0.5) / count
     between = [(a.nodes[:-1, None] + a.widths[:, None] * fractions).ravel() for a in mesh.axes]
     return fractions, np.array(np.meshgrid(*between, indexing="ij"))
@@ -115,13 +114,3 @@ def _averaged(
     inner = values[(slice(radius, -radius),) * values.ndim]
     inner[...] = samples.reshape(inner.shape)
     return values.ravel()
-
-
-def has_jump(values: Array, contrast: float = _JUMP_CONTRAST, axes: Sequence[int] = ()) -> bool:
-    """Whether some two adjacent cells change far more than the cells on either side of them."""
-    for axis in axes or range(values.ndim):
-        along = values.swapaxes(0, axis)
-        change, rounding = abs(np.diff(along, axis=0)), _ROUNDING * abs(along[2:-2])
-        if (change[1:-2] + change[2:-1] > contrast * (change[:-3] + change[3:]) + rounding).any():
-            return True
-    return False

@@ -1,13 +1,16 @@
 """What kind of error to expect of the scheme, from where a problem jumps or loses its noise."""
 
+from functools import partial
 from itertools import product
 
 import numpy as np
 
+from gsocp._core.errors import Array
 from gsocp._core.mesh import Mesh
 from gsocp._core.problem import COEFFICIENTS, sign_of
+from gsocp._core.scheme import Function
+from gsocp._grids.abrupt import has_jump, stays_abrupt
 from gsocp._grids.sweep import Sweep
-from gsocp._grids.terminal import has_jump
 
 from .clock import changing_in_time
 from .extrapolation import Expected
@@ -41,12 +44,27 @@ def _has_barrier(sweep: Sweep, stride: int) -> bool:
     changes = changing_in_time(model) or sweep.frame.any()
     steps = range(0, scheme.steps, stride) if changes else [0]
     controls = np.unique(scheme.options.points.T[[0, -1]], axis=0)
-    for name, n, control in product(names, steps, controls):
-        x = mesh.nodes + layout.frame[:, n, None]
-        rows = model(name, scheme.time(n), x, control[:, None].repeat(x.shape[1], axis=1))
-        if any(r.size > 1 and has_jump(r.reshape(mesh.shape), _BARRIER_CONTRAST) for r in rows):
-            return True
-    return False
+    return any(
+        _jumps(partial(_coefficient, sweep, name, n, control), mesh)
+        for name, n, control in product(names, steps, controls)
+    )
+
+
+def _coefficient(sweep: Sweep, name: str, n: int, control: Array, x: Array) -> Array:
+    a = control[:, None].repeat(x.shape[1], axis=1)
+    return sweep.model(name, sweep.scheme.time(n), x + sweep.layout.frame[:, n, None], a)
+
+
+def _jumps(components: Function, mesh: Mesh) -> bool:
+    def component(i: int, x: Array) -> Array:
+        return np.broadcast_to(components(x)[i], x.shape[1])
+
+    return any(
+        row.size > 1
+        and has_jump(row.reshape(mesh.shape), _BARRIER_CONTRAST)
+        and stays_abrupt(partial(component, i), mesh, row)
+        for i, row in enumerate(components(mesh.nodes))
+    )
 
 
 def _stops_at_a_peak(sweep: Sweep, stride: int) -> bool:

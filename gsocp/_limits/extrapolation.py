@@ -56,9 +56,6 @@ def extrapolate(values: Array, expected: Expected) -> Limit:
     limits = [Limit(values[-1, 0], _ROOT_TAIL * max(changes * np.sqrt([1 / 4, 1 / 2, 1])))]
     if expected.order and (changes[1:] < _FAST * changes[:-1]).all():
         limits.append(Limit(values[-1, 0], max(changes[1], _ROOT_TAIL * changes[2])))
-    if expected.passing and len(values) == FEWEST_VALUES:
-        # While the blur is wider than the way to a corner, the first runs can sit on a plateau.
-        limits = [limit._replace(error=_UNEXPECTED * limit.error) for limit in limits]
     for orders in ((1.0,), (0.5,), (1.0, 0.5)) if expected.order else ():
         sequence, order = without(orders[:-1], values), orders[-1]
         if len(sequence) < FEWEST_VALUES or not (_misfit(order, sequence) < _NEAR).all():
@@ -72,6 +69,9 @@ def extrapolate(values: Array, expected: Expected) -> Limit:
         error *= 1 if order == expected.order else _UNEXPECTED
         steady = order == expected.order == 1 and bool((_misfit(order, sequence) < _STEADY).all())
         limits.append(Limit(rest[-1, 0], error, orders, steady))
+    if expected.passing and len(values) == FEWEST_VALUES:
+        # While the blur is wider than the way to a corner, the first runs can sit on a plateau.
+        limits = [x if x.steady else x._replace(error=_UNEXPECTED * x.error) for x in limits]
     best = min(limits, key=lambda limit: limit.error)
     error = best.error + _ROUNDING * abs(values).max()
     return best._replace(value=float(best.value), error=float(error))

@@ -179,6 +179,24 @@ def call_on_the_better(random):
 
 
 @kind
+def call_on_the_worse(random):
+    """Two kinks meet at the strikes. The payoff is supermodular, as the digital's below."""
+    spots, first, second, ends, upper, at_ten = pair_of_assets(random)
+
+    def conditional(price, forward, deviation):
+        return black(forward, 10, deviation) - black(forward, price, deviation)
+
+    return priced(
+        random,
+        box([first], [second], ends),
+        lambda s: np.maximum(np.minimum(s[0], s[1]) - 10, 0),
+        spots,
+        given_the_first(spots, first, second, ends[upper], conditional, start=at_ten),
+        ("min", "max")[upper],
+    )
+
+
+@kind
 def digital_on_both(random):
     """The payoff is supermodular, so the greatest correlation gives the upper price."""
     spots, first, second, ends, upper, at_ten = pair_of_assets(random)
