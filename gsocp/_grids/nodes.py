@@ -1,9 +1,7 @@
 """Putting nodes across a domain, so that they follow the problem's units and growth.
 
-Along an axis the nodes are centre + scale · sinh(u) for evenly spaced u, which covers an even grid
-(an infinite scale), a geometric one (centre zero, a small scale) and one that is fine in the
-middle. One node is at x0, unless the solver chooses the spacing and the axis ends at a wall, or the
-state's noise dies out along it: then one is there.
+Along each axis the nodes follow a `Grading`. One of them is at x0. But if the solver chooses the
+spacing, a wall at the end of the axis comes first, and then a place where the noise dies out.
 """
 
 from collections.abc import Callable
@@ -14,8 +12,8 @@ import numpy as np
 from gsocp._core.errors import Array, GsocpError
 from gsocp._core.mesh import Mesh
 
+from .grading import Grading, gradings
 from .layout import Layout
-from .loudness import evenly_noisy, where_noise_dies
 
 Admit = Callable[[float], None]  # told the number of nodes before any is made, and may refuse it
 
@@ -23,10 +21,6 @@ _FEWEST_CELLS = 3  # a not-a-knot spline needs four nodes
 _STILL = 1e-12  # relative; a state that moves less does not move
 _STILL_WIDTH = 1e-3  # relative; such a state still needs a few nodes
 _LEAST_REGION = 1 / 8  # of the domain; a smaller region would multiply the cells in the padding
-_HEAVY_TAILS = 8  # half-cores across the region, against 5.3 for a normal law
-_GEOMETRIC = 3  # from the region's near end to its far one, where an even grid starts to waste
-_TINY_SCALE = 1e-3  # of the nearer end, which makes sinh an exponential all across the domain
-_CLOSEST = 1 / 64  # of the core; within this of where noise dies out, the cells shrink no more
 _ON_A_NODE = 1e-6  # cells; an end so near a node of the lattice needs no node beyond it
 _STEEP_NODES = 8  # at the end of an axis, over which growth must last to count
 
@@ -35,18 +29,17 @@ def spaced_axes(layout: Layout, domain: Array, spacing: Array, admit: Admit) -> 
     """Evenly spaced nodes along each axis."""
     low, high, _ = _ends(layout, domain)
     x0 = layout.scheme.model.x0[:, 0]
-    axes = _axes(x0, low, high, spacing, 0 * x0, np.full(x0.size, np.inf), admit)
+    axes = _axes(x0, low, high, spacing, [Grading()] * x0.size, admit)
     return _between_walls(layout, axes)
 
 
 def fitted_axes(layout: Layout, domain: Array, cells: Array, admit: Admit) -> list[Array]:
     """Nodes along each axis, with `cells` across the layout's region, and on its lattice if any."""
     low, high, still = _ends(layout, domain)
-    place, closeness = _crowding(layout)
-    dies = np.isfinite(place)
-    usual = [layout.scheme.model.x0[:, 0], *_stretch(layout, low, high)]
-    x0, centre, scale = np.where(dies, [place, place, closeness], usual)
-    u = _straightened(np.array([low, high, *layout.needed.clip(low, high)]), centre, scale)
+    graded = gradings(layout, low, high)
+    dies = [grading.noise_dies for grading in graded]
+    x0 = np.where(dies, [grading.centre for grading in graded], layout.scheme.model.x0[:, 0])
+    u = _straightened(np.array([low, high, *layout.needed.clip(low, high)]), graded)
     # The overshoot shrinks erratically with the step, so the spacing must not depend on it.
     across = np.where(dies, abs(u[2:]).max(axis=0), u[3] - u[2])
     spacing = np.maximum(across, (u[1] - u[0]) * _LEAST_REGION) / np.where(still, 1, cells)
@@ -57,7 +50,7 @@ def fitted_axes(layout: Layout, domain: Array, cells: Array, admit: Admit) -> li
         walled, span = (layout.model.limits == [low, high]).any(axis=0), u[1] - u[0]
         x0 = np.where(walled, low, x0)
         spacing = np.where(walled, span / np.ceil(span / spacing).clip(_FEWEST_CELLS), spacing)
-    axes = _axes(x0, low, high, spacing, centre, scale, admit, keep_even=lattice is not None)
+    axes = _axes(x0, low, high, spacing, graded, admit, keep_even=lattice is not None)
     return _between_walls(layout, axes)
 
 
@@ -100,39 +93,9 @@ def _ends(layout: Layout, domain: Array) -> tuple[Array, Array, Array]:
     return low, np.where(still, np.minimum(low + width, ceiling), high), still
 
 
-def _stretch(layout: Layout, low: Array, high: Array) -> tuple[Array, Array]:
-    """The centre and scale of each axis."""
-    even = np.full(low.size, np.inf)
-    if layout.lattice is not None:
-        return 0 * low, even
-    middle, half = layout.core.mean(axis=0), (layout.core[1] - layout.core[0]) / 2
-    # With one state nodes are cheap, and only tails far heavier than a normal law's stretch.
-    heavy = layout.needed[1] - layout.needed[0] > _HEAVY_TAILS * half
-    stretched = (half > 0) & (heavy | (low.size > 1))
-    near, far = np.sort(abs(layout.needed), axis=0)
-    geometric = (np.sign(low) * np.sign(high) > 0) & (far > _GEOMETRIC * near)
-    # Zero means nothing to a state that is as noisy near it, and a wider domain would cross it.
-    if geometric.any():
-        geometric &= ~evenly_noisy(layout.scheme, layout.needed)
-    tiny = _TINY_SCALE * np.minimum(abs(low), abs(high))
-    scale = np.where(geometric, tiny, np.where(stretched, half, even))
-    return np.where(stretched & ~geometric, middle, 0.0), scale
-
-
-def _crowding(layout: Layout) -> tuple[Array, Array]:
-    """Where each state's noise dies out, or NaN; and how closely the nodes crowd round it.
-
-    The value has a kink there, and bends ever more sharply as it comes near.
-    """
-    place = where_noise_dies(layout.scheme, layout.core)
-    place[layout.shifts.any(axis=1) | (layout.lattice is not None)] = np.nan
-    far = abs(layout.core - place).max(axis=0)
-    return place, np.maximum(far - np.ptp(layout.core, axis=0), _CLOSEST * far)
-
-
-def _straightened(x: Array, centre: Array, scale: Array) -> Array:
-    """The coordinate u in which the nodes are evenly spaced."""
-    return np.where(np.isinf(scale), x, np.arcsinh((x - centre) / scale))
+def _straightened(x: Array, graded: list[Grading]) -> Array:
+    """The coordinates u of (points, m) states."""
+    return np.transpose([grading.straightened(x[:, i]) for i, grading in enumerate(graded)])
 
 
 def _axes(
@@ -140,21 +103,19 @@ def _axes(
     low: Array,
     high: Array,
     spacing: Array,
-    centre: Array,
-    scale: Array,
+    graded: list[Grading],
     admit: Admit,
     keep_even: bool = False,
 ) -> list[Array]:
     """Nodes `spacing` apart in u. Unless `keep_even`, the outermost are moved onto the ends."""
-    u = _straightened(np.array([x0, low, high]), centre, scale)
+    u = _straightened(np.array([x0, low, high]), graded)
     outward = 0.5 - _ON_A_NODE if keep_even else 0.0
     first, last = np.round((u[1:] - u[0]) / spacing + [[-outward], [outward]])
     admit(prod(last - first + 1))
     axes = []
     for i in range(x0.size):
         numbers = np.arange(first[i], max(last[i], first[i] + _FEWEST_CELLS) + 1)
-        even = u[0, i] + spacing[i] * numbers
-        nodes = even if np.isinf(scale[i]) else centre[i] + scale[i] * np.sinh(even)
+        nodes = graded[i].states(u[0, i] + spacing[i] * numbers)
         if not keep_even and last[i] >= first[i] + _FEWEST_CELLS:
             nodes[[0, -1]] = low[i], high[i]  # the functions may be undefined any further out
         if not (np.diff(nodes) > 0).all():
