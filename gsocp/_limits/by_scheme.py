@@ -10,7 +10,7 @@ from time import monotonic
 import numpy as np
 
 from gsocp._core.errors import Array
-from gsocp._core.families import AnyFamily, GaussHermite
+from gsocp._core.families import AnyFamily
 from gsocp._core.problem import COEFFICIENTS
 from gsocp._extensions.model import ExtendedModel
 from gsocp._grids.budget import MOST_WORK, Budget, OutOfTime, bytes_stored
@@ -19,6 +19,7 @@ from gsocp._grids.sweep import Sweep
 from .clock import changing_in_time
 from .expectation import expected_of
 from .extrapolation import FEWEST_VALUES, Expected, extrapolate, witnessed
+from .family import default_family
 from .outcome import Outcome
 from .sampling import unseen_bend
 from .sequence import FIRST_STEPS, MOST_DEVIATIONS, Runs
@@ -41,8 +42,7 @@ def by_scheme(
     budget: Budget,
 ) -> Outcome[Sweep]:
     """Extrapolate sweeps with twice the steps each time."""
-    # Three points match enough moments too, and with three noises four would make 64.
-    family = GaussHermite(4 if model.noises < 3 else 3) if family is None else family
+    family = default_family(model.covariances) if family is None else family
     runs = Runs(model, family, min(max_steps or _MOST_STEPS, _MOST_FIRST_STEPS), budget)
     evidence = _Evidence(runs)
     if runs.tail.beyond(MOST_DEVIATIONS) > tolerance:

@@ -21,6 +21,8 @@ _STEADY = 0.1  # the same, for the order to count as evidence by itself
 _SLOW = 0.55  # a change that is more than this share of the one before shrinks slower than 1/N
 _ROOT_TAIL = 3  # last changes still to come if they shrink as 1/√N: 1/(√2 − 1), with a margin
 _LINEAR_TAIL = 2  # the same for 1/N, where it is 1
+# The same for N^(−1/4), where it is 5.3: so fast does a spline smear a kink that no noise crosses.
+_SMEARED_TAIL = 6
 _FAST = 0.6  # changes that twice shrink to this share are taken to go on at least as 1/N
 # The share of a removed term that stays in the error, by its order: where a kink or a jump falls
 # between two nodes moves the term's coefficient a little from run to run.
@@ -51,9 +53,10 @@ def extrapolate(values: Array, expected: Expected) -> Limit:
     """
     if len(values) < FEWEST_VALUES:
         return Limit(float(values[-1, 0]), np.inf)
-    # With no order, each recent change is taken to go on shrinking only as 1/√N.
+    # With no order, each recent change is taken to go on shrinking only as 1/√N, or slower still.
     changes = largest_changes(values)[-3:]
-    limits = [Limit(values[-1, 0], _ROOT_TAIL * max(changes * np.sqrt([1 / 4, 1 / 2, 1])))]
+    tail = _SMEARED_TAIL if expected.passing and changes[2] > changes[1] / 2**0.5 else _ROOT_TAIL
+    limits = [Limit(values[-1, 0], tail * max(changes * np.sqrt([1 / 4, 1 / 2, 1])))]
     if expected.order and (changes[1:] < _FAST * changes[:-1]).all():
         limits.append(Limit(values[-1, 0], max(changes[1], _ROOT_TAIL * changes[2])))
     for orders in ((1.0,), (0.5,), (1.0, 0.5)) if expected.order else ():
