@@ -11,12 +11,13 @@ from battery_kinds.uncertain_covariance import (
     box,
     crossing_waves,
     geometric_basket_of_three,
+    spread_by_the_ratio,
 )
-from finite_differences import finite_differences
 from scipy.special import erfc
 
 import gsocp
 from gsocp import Covariances, Family, GaussHermite, GsocpError, Trinomial
+from gsocp._api.calls import UserModel
 
 CORNERS = box((0.1, 0.2), (0.1, 0.2), (-0.5, 0.5))
 MATRICES = np.array([[[1, 0.3], [0.3, 0.25]], [[0.36, -0.42], [-0.42, 0.49]]])  # one is singular
@@ -135,18 +136,28 @@ def test_a_spread_of_exchange_options_reduces_to_the_ratio_of_the_prices():
     def payoff(s):
         return np.clip(s[1] - 0.9 * s[0], 0, 0.2 * s[0])
 
-    variances = CORNERS @ [1, -1] @ [1, -1]
-    choices = [(v**0.5, -v / 2, 0) for v in (variances.min(), variances.max())]
-    spacing = np.log(1.1 / 0.9) / 20
-    ends = np.log(0.9) + spacing * np.array([-180, 200])  # both kinks are nodes
-    exact = finite_differences(
-        lambda y: payoff([100, 100 * np.exp(y)]), lambda t, y: choices, 1, 0, ends, spacing
-    )
-    assert exact == pytest.approx(12.857, abs=2e-3)
-    problem, x0 = assets(CORNERS, payoff, True), np.log([100, 100])
-    result = gsocp.estimate(problem, x0, 0.1, max_steps=128)
+    exact = spread_by_the_ratio(CORNERS, [100, 100], (0.9, 1.1), "max")
+    assert exact == pytest.approx(12.857, abs=1e-3)
+    # A budget of steps lifts the limit on time, which a busy machine could meet.
+    result = gsocp.estimate(assets(CORNERS, payoff, False), [100, 100], 1e-2, max_steps=256)
     assert result.converged
     assert abs(result.value - exact) <= result.error
+
+
+@pytest.mark.parametrize("second, correlation", [(0.3, 1), (0.2, -1)])
+def test_the_exchange_option_with_one_noise_left(second, correlation):
+    problem = assets(box([0.2], [second], [correlation]), exchange, False)
+    result = gsocp.estimate(problem, [100, 100], 1e-2, max_steps=128)
+    assert result.converged
+    assert abs(result.value - black(100, 100, abs(0.2 - correlation * second))) <= result.error
+
+
+def test_the_bar_covers_a_kink_that_nature_leaves_sharp():
+    """With equal volatilities and a correlation of 1 the ratio stands still, and the price is 0."""
+    problem = assets(box([0.2], [0.2], (-1, 1)), exchange, False, nature="min")
+    result = gsocp.estimate(problem, [100, 100], 1e-2, max_steps=256)
+    assert not result.converged
+    assert abs(result.value) <= result.error < 1
 
 
 def test_the_corners_of_a_box_can_miss_an_inner_volatility():
@@ -161,10 +172,15 @@ def test_the_corners_of_a_box_can_miss_an_inner_volatility():
 
 
 def test_the_error_bars_cover_the_truth():
-    quick = ("call_on_the_better", "digital_on_both", "one_state_and_three_noises")
+    quick = (
+        "call_on_the_better",
+        "call_on_the_worse",
+        "digital_on_both",
+        "one_state_and_three_noises",
+    )
     basket = geometric_basket_of_three(np.random.default_rng(0))
     results = list(run([*cases(0, 1, quick), ("basket", basket)], [3e-2]))
-    assert len(results) == 4
+    assert len(results) == 5
     assert all(r.converged and r.true_error <= r.error for r in results)
 
 
@@ -234,6 +250,27 @@ def test_a_function_written_for_one_point_gives_the_same_value():
         gsocp.solve(p, [1, 1], 2, grid=gsocp.Grid(0.2)).value for p in (vectorised, pointwise)
     ]
     assert values[1] == pytest.approx(values[0], abs=1e-12)
+
+
+def test_a_function_for_one_point_is_asked_again_only_if_it_reads_time():
+    calls = []
+
+    def steady(t, x, a):
+        calls.append(x.shape)
+        return np.diag(x)
+
+    def growing(t, x, a):
+        return steady(t, x, a) * (1 + t)
+
+    x, counts = np.linspace([1, 2], [3, 4], 100, axis=1), []
+    for diffusion, factor in ((steady, 1), (growing, 1.5)):
+        model = UserModel(replace(EVERYTHING, diffusion=diffusion), [1, 1])
+        model("diffusion", 0.0, x, x[:1])[:] = 0  # the caller may change what it is given
+        calls.clear()
+        assert model("diffusion", 0.5, x, x[:1])[[0, 3]] == pytest.approx(factor * x)
+        counts.append(len(calls))
+        assert model("diffusion", 0.5, 2 * x, x[:1])[[0, 3]] == pytest.approx(2 * factor * x)
+    assert counts == [0, 100]
 
 
 def test_a_family_may_add_mixtures_and_leave_out_listed_ones():

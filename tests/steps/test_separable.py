@@ -7,6 +7,7 @@ import pytest
 
 import gsocp
 from gsocp._grids import sweep
+from gsocp._steps import separable
 from gsocp._steps.separable import SeparableStep
 
 PLANE = gsocp.Problem(
@@ -63,3 +64,13 @@ def test_the_separable_step_equals_the_general_one(name, monkeypatch):
     assert sum(replies is not None for replies in scans) == expected
     x = np.linspace(*general.region_at(0), 9, axis=-1)
     assert fast.value_at(0, x) == pytest.approx(general.value_at(0, x), abs=1e-8)
+
+
+@pytest.mark.parametrize("nature", ["max", "min"])
+def test_laws_that_are_taken_one_at_a_time_give_the_same_value(nature, monkeypatch):
+    problem, grid = replace(CONTROLLED, nature=nature), gsocp.Grid(0.6)
+    together = gsocp.solve(problem, [0.1, -0.2], 3, grid=grid).value
+    monkeypatch.setattr(separable, "_MOST_PARTIALS", 1)
+    assert gsocp.solve(problem, [0.1, -0.2], 3, grid=grid).value == pytest.approx(
+        together, abs=1e-12
+    )
