@@ -1,19 +1,33 @@
 """Forward simulation under the computed policies: a check that shares no expectation with them."""
 
+import warnings
 from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.typing import NDArray
 
-from gsocp._core.errors import Array, GsocpError, positive_number, require_type, whole_number
+from gsocp._core.errors import (
+    Array,
+    GsocpError,
+    GsocpWarning,
+    positive_number,
+    require_type,
+    whole_number,
+)
 from gsocp._core.problem import COEFFICIENTS
 from gsocp._extensions.paths import caught, through_walls
 from gsocp._extensions.stopping import or_stop
 from gsocp._extensions.walls import or_absorbed
 from gsocp._grids.budget import MEMORY_LIMIT, Budget
+from gsocp._grids.reach import corners
 
 from .run import Run
 from .solution import Solution
+
+_ENOUGH_PATHS = 100  # with fewer, the standard error is itself too uncertain to judge a gap by
+_BY_CHANCE = 5  # standard errors; a mean lands further off less than once in a million times
+_USUAL_TIME_ERROR = 0.1  # of the size of the rewards; about what a handful of steps leaves
+_NEGLIGIBLE = 1e-3  # of the value's variation over the region; the solution is no more accurate
 
 
 @dataclass(frozen=True)
@@ -61,7 +75,8 @@ def simulate(
 
     The paths have a time error of their own, which `stderr` does not show. It is large if a step
     can cross the whole way between two walls, if the drift dwarfs the noise, or if nature can halt
-    the state beside an absorbing wall.
+    the state beside an absorbing wall. A `GsocpWarning` says when their mean misses
+    ``solution.value`` by over a tenth of the rewards' size, beyond what chance explains.
 
     Args:
         solution: A result of `solve`, or the `solution` of an `Estimate`.
@@ -116,6 +131,7 @@ def simulate(
         states[:, n + 1, live] = there
         reward[live] += weight[live] * f[0] * dt
         weight[live] *= np.exp(-c[0] * dt)
+    _warn_of_a_gap(solution, reward)
     return Simulation(
         float(reward.mean()),
         float(reward.std(ddof=1) / np.sqrt(paths)),
@@ -125,6 +141,24 @@ def simulate(
         end_times,
         times,
     )
+
+
+def _warn_of_a_gap(solution: Solution, rewards: Array) -> None:
+    run, mean, spread = solution._run, rewards.mean(), rewards.std()
+    allowed = _BY_CHANCE * spread / np.sqrt(rewards.size)
+    allowed += _USUAL_TIME_ERROR * max(abs(solution.value), spread)
+    if rewards.size < _ENOUGH_PATHS or (gap := abs(mean - solution.value)) <= allowed:
+        return
+    # Where no path is paid anything, the value may be no more than the solution's own error.
+    if gap > _NEGLIGIBLE * np.ptp(run.value(0.0, corners(run.region(0.0)))):
+        warnings.warn(
+            f"The paths earn {mean:.4g} on average, and the solution's value is "
+            f"{solution.value:.4g}. Either {run.steps} steps are too few for these paths, or the "
+            "value lies on paths too rare to be drawn. Try more steps (with estimate, a smaller "
+            "tolerance), or more paths.",
+            GsocpWarning,
+            stacklevel=3,
+        )
 
 
 def _ending(run: Run, t: float, x: Array, last: bool) -> tuple[NDArray[np.bool_], Array]:
