@@ -11,7 +11,8 @@ from .publish import OUTPUT, publish, save
 from .report import machine
 from .timing import Stopwatch
 
-SECTIONS = ("untuned", "american", "exchange", "tuned", "scaling")  # modules, in the page's order
+# Modules, in the page's order.
+SECTIONS = ("untuned", "american", "exchange", "noises", "tuned", "scaling")
 
 
 def main() -> None:

@@ -1,47 +1,29 @@
 """An option to exchange one asset for another, with uncertain volatilities and correlation."""
 
 from functools import partial
-from itertools import product
-from math import ceil, erf, sqrt
+from math import ceil
 
 import numpy as np
 import QuantLib as ql
-
-import gsocp
 
 from . import market
 from .entries import Solver, enter, results
 from .ladders import Answer, Course, refine, sizes
 from .problems import Case
 from .report import Report, compared, duration, megabytes
+from .shares import CORNERS, CORRELATION, SPOT, VOLATILITY, exchanged, margrabe, on_shares
 from .timing import Stopwatch
 
-_SPOT, _VOLATILITY, _CORRELATION, _ACCURACY = 100.0, (0.1, 0.2), (-0.5, 0.5), 1e-2
-_CORNERS = np.array(
-    [
-        [[first**2, rho * first * second], [rho * first * second, second**2]]
-        for first, second, rho in product(_VOLATILITY, _VOLATILITY, _CORRELATION)
-    ]
-)
+_ACCURACY = 1e-2
 _WORST = 6  # the corner of high volatilities and low correlation, which nature always takes
-_REACH = 4 * _VOLATILITY[1]  # of the loop's grid, each way: four standard deviations
+_REACH = 4 * VOLATILITY[1]  # of the loop's grid, each way: four standard deviations
 _COARSEST_CELLS = (4, 6, 8)  # from its middle to its edge
 _NODES_A_STEP = (2, 4, 8)  # for QuantLib
 
 
-def _margrabe() -> float:
-    deviation = sqrt(_CORNERS[_WORST] @ [1, -1] @ [1, -1])
-    return _SPOT * erf(deviation / 2 / sqrt(2))
-
-
 def _estimate(known: bool) -> Answer:
-    problem = gsocp.Problem(
-        horizon=1.0,
-        volatility=gsocp.Covariances(_CORNERS[[_WORST]] if known else _CORNERS),
-        diffusion=lambda t, x, a: [[x[0], 0], [0, x[1]]],
-        terminal=lambda x: np.maximum(x[0] - x[1], 0),
-    )
-    return Case("Exchange option", problem, (_SPOT, _SPOT), _ACCURACY).estimate()
+    problem = on_shares(CORNERS[[_WORST]] if known else CORNERS, exchanged)
+    return Case("Exchange option", problem, (SPOT, SPOT), _ACCURACY).estimate()
 
 
 def _explicit(cells: int, parts: int) -> Answer:
@@ -51,11 +33,11 @@ def _explicit(cells: int, parts: int) -> Answer:
     """
     cells *= parts
     spacing = _REACH / cells
-    prices = _SPOT * np.exp(spacing * np.arange(-cells, cells + 1))
+    prices = SPOT * np.exp(spacing * np.arange(-cells, cells + 1))
     values = np.maximum(prices[:, None] - prices, 0)
 
-    first, second, cross = _CORNERS[:, 0, 0], _CORNERS[:, 1, 1], _CORNERS[:, 0, 1]
-    stencils = np.zeros((len(_CORNERS), 3, 3))
+    first, second, cross = CORNERS[:, 0, 0], CORNERS[:, 1, 1], CORNERS[:, 0, 1]
+    stencils = np.zeros((len(CORNERS), 3, 3))
     stencils[:, ::2, 1] = np.outer(first, [1 + spacing / 2, 1 - spacing / 2]) - abs(cross)[:, None]
     stencils[:, 1, ::2] = np.outer(second, [1 + spacing / 2, 1 - spacing / 2]) - abs(cross)[:, None]
     stencils[:, 0, 0] = stencils[:, 2, 2] = np.maximum(cross, 0)
@@ -76,8 +58,8 @@ def _explicit(cells: int, parts: int) -> Answer:
 def _quantlib(nodes: int, steps: int) -> Answer:
     payoff = ql.SpreadBasketPayoff(ql.PlainVanillaPayoff(ql.Option.Call, 0.0))
     option = ql.BasketOption(payoff, ql.EuropeanExercise(market.IN_A_YEAR))
-    stocks = [market.stock(_SPOT, 0.0, _VOLATILITY[1]) for _ in range(2)]
-    engine = ql.Fd2dBlackScholesVanillaEngine(*stocks, _CORRELATION[0], nodes, nodes, steps)
+    stocks = [market.stock(SPOT, 0.0, VOLATILITY[1]) for _ in range(2)]
+    engine = ql.Fd2dBlackScholesVanillaEngine(*stocks, CORRELATION[0], nodes, nodes, steps)
     option.setPricingEngine(engine)
     return Answer(option.NPV(), f"{nodes}² nodes, {steps} steps")
 
@@ -90,7 +72,7 @@ def _tuned_quantlib(course: Course, nodes_a_step: int) -> Solver:
 
 
 def measure(watch: Stopwatch) -> Report:
-    course = Course(_margrabe(), _ACCURACY, watch)
+    course = Course(margrabe(CORNERS[_WORST]), _ACCURACY, watch)
     loops = [partial(refine, partial(_explicit, n), _ACCURACY, 5) for n in _COARSEST_CELLS]
     entries = {
         "gsocp": enter(course, [partial(_estimate, known=False)]),
