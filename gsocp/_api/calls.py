@@ -36,8 +36,11 @@ class UserModel(ExtendedModel):
             return self._evaluate(name, t, x[:, repeat], a[:, repeat], strict)[:, :count]
         values = None if name in self._pointwise else self._at_once(name, t, x, a)
         if values is None:
-            self._pointwise.add(name)
             values = self._remembered(name, t, x, a, strict)
+            # Otherwise the array may have failed only for a point that fails by itself too, as one
+            # beyond the end of a table does.
+            if np.isfinite(values).all():
+                self._pointwise.add(name)
         return values
 
     def _remembered(self, name: str, t: float, x: Array, a: Array, strict: bool) -> Array:
@@ -53,7 +56,7 @@ class UserModel(ExtendedModel):
         return values
 
     def _at_once(self, name: str, t: float, x: Array, a: Array) -> Array | None:
-        """One call on whole arrays, or None if the function is only right on single points."""
+        """One call on whole arrays, or None if the function fails on them or gets them wrong."""
         try:
             values = super()._evaluate(name, t, x, a, strict=True)
         except Exception:
@@ -80,7 +83,10 @@ class UserModel(ExtendedModel):
         except GsocpError:
             return values  # written for arrays alone
         together = values[:, some] if values.shape[1] > 1 else values
-        return None if (abs(single - together) > _AGREEMENT * abs(single).max()).any() else values
+        if (abs(single - together) > _AGREEMENT * abs(single).max()).any():
+            self._pointwise.add(name)
+            return None
+        return values
 
     def _one_by_one(self, name: str, t: float, x: Array, a: Array, strict: bool = True) -> Array:
         results = []

@@ -212,3 +212,19 @@ def test_importing_gsocp_loads_neither_sympy_nor_matplotlib():
     loaded = set(subprocess.check_output([sys.executable, "-c", code], text=True).split())
     assert "numpy" in loaded
     assert not loaded & {"sympy", "matplotlib"}
+
+
+def test_a_table_that_refuses_remote_states_is_still_called_on_arrays():
+    sizes = []
+
+    def from_a_table(t, x, a):
+        sizes.append(np.size(x))
+        if np.min(x) <= 0:
+            raise ValueError("below the table")
+        return x + 0 * t
+
+    problem = gsocp.Problem(
+        horizon=1, volatility=(0.3, 0.6), diffusion=from_a_table, terminal=np.square
+    )
+    assert gsocp.solve(problem, 1, 64).value == pytest.approx((1 + 0.36 / 64) ** 64, rel=1e-6)
+    assert sizes.count(1) < sum(sizes) / 10
