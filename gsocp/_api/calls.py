@@ -37,8 +37,7 @@ class UserModel(ExtendedModel):
         values = None if name in self._pointwise else self._at_once(name, t, x, a)
         if values is None:
             values = self._remembered(name, t, x, a, strict)
-            # Otherwise the array may have failed only for a point that fails by itself too, as one
-            # beyond the end of a table does.
+            # A point that fails by itself, as one beyond a table does, may be all that was wrong.
             if np.isfinite(values).all():
                 self._pointwise.add(name)
         return values

@@ -95,8 +95,8 @@ def estimate(
         method: ``"scheme"`` extrapolates the paper's scheme (3.10). ``"differences"`` solves the
             HJB equation, for one state, and is far quicker. ``"auto"`` takes that if it can, and
             the scheme for several states or if a `family` is given.
-        family: The scheme's family Θ; ``GaussHermite(4)`` by default, or with several noises a
-            like rule that suits each matrix. The limit does not depend on it.
+        family: The scheme's family Θ; ``GaussHermite(4)`` by default. With several noises, the
+            default's number of nodes suits each matrix. The limit does not depend on the family.
         max_steps: The budget, at least 128. By default it is set by the cost of a step, so that
             the answer comes within about half a minute, unconverged if need be.
         progress: As for `solve`.

@@ -1,6 +1,7 @@
 """Telling a jump in x from a kink or a steep slope."""
 
 from collections.abc import Sequence
+from itertools import product
 
 import numpy as np
 
@@ -33,15 +34,17 @@ def stays_abrupt(
     from what a maximum leaves of a spline's ripples. A change below the nodes' `floor` is none.
     """
     numbers, floors = np.arange(values.size).reshape(mesh.shape), np.zeros(values.size) + floor
-    for axis in range(numbers.ndim):
+    # A jump spans two cells if the function is halfway up at a node, as a sign is at zero.
+    for axis, cells in product(range(numbers.ndim), (1, 2)):
         along = numbers.swapaxes(0, axis)
-        change = abs(np.diff(values[along], axis=0))
-        excess = change[1:-1] - change[:-2] - change[2:] - floors[along[1:-2]]
-        cell, *row = map(int, np.unravel_index(excess.argmax(), excess.shape))
-        if excess.max() > 0:
-            start, end = (mesh.nodes[:, along[cell + k, *row]] for k in (1, 2))
-            magnified = function(np.linspace(start, end, parts + 1, axis=1))
-            around = along[cell : cell + 4, *(slice(max(i - 1, 0), i + 2) for i in row)]
-            if abs(np.diff(magnified)).max() > _AT_ONCE * np.ptp(values[around]):
+        line, first, last = values[along], slice(1, -1 - cells), slice(1 + cells, -1)
+        beside = abs(line[first] - line[: -2 - cells]) + abs(line[2 + cells :] - line[last])
+        excess = abs(line[last] - line[first]) - cells * beside - floors[along[first]]
+        if excess.max(initial=0) > 0:
+            i, *row = map(int, np.unravel_index(excess.argmax(), excess.shape))
+            start, end = (mesh.nodes[:, along[i + k, *row]] for k in (1, 1 + cells))
+            magnified = function(np.linspace(start, end, cells * parts + 1, axis=1))
+            around = line[i : i + cells + 3, *(slice(max(j - 1, 0), j + 2) for j in row)]
+            if abs(np.diff(magnified)).max() > _AT_ONCE * np.ptp(around):
                 return True
     return False

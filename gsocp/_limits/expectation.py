@@ -29,8 +29,9 @@ def expected_of(sweep: Sweep, stride: int) -> Expected:
     if _has_barrier(sweep, stride) or _stops_at_a_peak(sweep, stride):
         return Expected(None)
     order = 0.5 if sweep.jumps or sweep.scheme.laws.skewed or can_halt else 1.0
-    noises = model.noises if can_halt else model.least_rank
-    return Expected(order, passing=model.dimension > noises or (sweep.jumps and can_halt))
+    # Whether some direction can be left without noise, other than by halting them all.
+    unsmoothed = model.dimension > (model.noises if can_halt else model.least_rank)
+    return Expected(order, passing=unsmoothed or (sweep.jumps and can_halt))
 
 
 def _has_barrier(sweep: Sweep, stride: int) -> bool:

@@ -74,7 +74,9 @@ def extrapolate(values: Array, expected: Expected) -> Limit:
         limits.append(Limit(rest[-1, 0], error, orders, steady))
     if expected.passing and len(values) == FEWEST_VALUES:
         # While the blur is wider than the way to a corner, the first runs can sit on a plateau.
-        limits = [x if x.steady else x._replace(error=_UNEXPECTED * x.error) for x in limits]
+        limits = [
+            one if one.steady else one._replace(error=_UNEXPECTED * one.error) for one in limits
+        ]
     best = min(limits, key=lambda limit: limit.error)
     error = best.error + _ROUNDING * abs(values).max()
     return best._replace(value=float(best.value), error=float(error))

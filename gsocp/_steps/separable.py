@@ -42,12 +42,10 @@ def speedup(scheme: Scheme, mesh: Mesh, memory: float = _MOST_BYTES) -> float:
     dynamics = [scheme.model(name, t, x, a, strict=False) for name in VECTOR_COEFFICIENTS]
     if (moves := _moves_by_axis(scheme, mesh, dynamics)) is None:
         return 1.0
-    # A partial result is one that is interpolated along all axes but the last.
-    before_last = _branches([along[:, -1] for along in moves], weights)[-2]
-    partials = len(set(zip(np.nonzero(weights)[0], before_last, strict=True)))
-    if _BYTES_PER_PARTIAL * nodes * partials / len(weights) > spare:
+    partials = _partials([along[:, -1] for along in moves], weights)
+    if _BYTES_PER_PARTIAL * nodes * np.sort(partials)[-_batch(partials, nodes) :].sum() > spare:
         return 1.0
-    work = _WORK_PER_PARTIAL * partials + sum(mesh.shape) / _TERMS_PER_WEIGHT
+    work = _WORK_PER_PARTIAL * partials.sum() + sum(mesh.shape) / _TERMS_PER_WEIGHT
     return max(float(scheme.laws.points.shape[1] * 4 ** len(mesh.shape) / work), 1.0)
 
 
@@ -146,10 +144,19 @@ class _Products:
 
 
 def _in_batches(basis: Basis, moves: list[Array], weights: Array) -> list[_Products]:
-    nodes, first_axes = prod(along.shape[1] for along in moves), 1 - 1 / len(moves)
-    partials = np.count_nonzero(weights, axis=1).max() ** first_axes  # of one law
-    size = max(int(_MOST_PARTIALS / (nodes * partials)), 1)
+    size = _batch(_partials(moves, weights), prod(along.shape[1] for along in moves))
     return [_Products(basis, moves, weights[k : k + size]) for k in range(0, len(weights), size)]
+
+
+def _partials(moves: list[Array], weights: Array) -> Index:
+    """How many partial results each law has, once all axes but the last are interpolated."""
+    *_, before_last, law = _branches(moves, weights)
+    return np.bincount(np.unique([law, before_last], axis=1)[0])
+
+
+def _batch(partials: Index, nodes: int) -> int:
+    """How many laws to take at once."""
+    return max(int(_MOST_PARTIALS // (nodes * partials.max())), 1)
 
 
 def _branches(moves: list[Array], weights: Array) -> list[Index]:

@@ -25,3 +25,12 @@ def test_on_random_meshes(name):
     for size in random.integers(20, 80, 50):
         mesh = Mesh([np.linspace(-2, 2, size) + shift for shift in random.random(2) / 4], True)
         assert stays_abrupt(function, mesh, function(mesh.nodes)) == (name in JUMPING)
+
+
+@pytest.mark.parametrize("m", [1, 2])
+def test_a_jump_whose_middle_is_on_a_node(m):
+    def function(x):
+        return np.sign(x.sum(axis=0))
+
+    mesh = Mesh([np.arange(-10.0, 11)] * m, True)
+    assert stays_abrupt(function, mesh, function(mesh.nodes))

@@ -43,9 +43,11 @@ def test_solve_comes_near_hestons_price_too():
 def test_a_log_price_that_comes_near_zero_is_not_taken_for_a_price():
     """Its mesh would be geometric until the growing domain crossed zero, and then change."""
     problem = assets(box([0.4], [0.1], [0.3]), lambda s: np.maximum(s[0] - s[1], 0), True)
-    near, far = (gsocp.estimate(problem, np.log([s, s]), s * 1e-5, max_steps=128) for s in (9, 900))
-    assert near.value / 9 == pytest.approx(far.value / 900, rel=1e-6)
-    assert abs(near.value - black(9, 9, 0.146**0.5)) <= near.error < 5e-4
+    near, far = (
+        gsocp.estimate(problem, np.log([s, s]), s * 1e-5, max_steps=128) for s in (15, 150)
+    )
+    assert [10 * near.value, 10 * near.error] == pytest.approx([far.value, far.error], rel=1e-4)
+    assert abs(far.value - black(150, 150, 0.146**0.5)) <= far.error < 1e-2
 
 
 @pytest.mark.parametrize("sign", [1, -1])

@@ -69,6 +69,13 @@ def test_an_erratic_sequence_is_not_extrapolated():
     assert limit.error > 0.16
 
 
+def test_a_kink_that_no_noise_smooths_may_fade_at_order_one_quarter():
+    values = 7 + STEPS[:, None] ** -0.25
+    wary, unwary = (extrapolate(values, Expected(1, passing)) for passing in (True, False))
+    assert abs(wary.value - 7) <= wary.error
+    assert abs(unwary.value - 7) > unwary.error
+
+
 def test_only_a_plain_first_order_needs_no_witness():
     plain, bent = (
         extrapolate(7 + (3 / STEPS + c / STEPS**2)[:4, None], Expected(1)) for c in (1, 40)
