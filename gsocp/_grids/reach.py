@@ -55,16 +55,22 @@ def reach(
     push = z[level] / np.sqrt(lengths)
     pushed, idle = _noise(scheme, push), _noise(scheme, 0 * push)
     loudest = np.sqrt(scheme.dt) * abs(scheme.laws.points).max()
-    free = np.flatnonzero(bearing == 0) if d > 1 else slice(None)
+    free = np.flatnonzero(bearing == 0)
     count = scheme.options.points.shape[1]
-    x = starts[:, start]
-    controls, heading = scheme.pairs(x)[1], bearings[:, None, bearing].repeat(count, axis=1)
+    x = starts.take(start, axis=1)  # unlike indexing, `take` leaves each row in one piece
+    controls, heading = (
+        scheme.pairs(x)[1],
+        bearings.take(bearing[None], axis=1).repeat(count, axis=1),
+    )
     envelope = np.empty((2, z.size, m, steps + 1))
+    # Where each scout's own state stands in a flattened (m, d, controls, scouts) array.
+    along_own = np.arange(m * d * count * scout.size).reshape(m, d, count, -1)[axis, ..., scout]
+    along_own = np.moveaxis(along_own, 0, -1).copy()
     pull, swings = np.zeros(scout.size), np.zeros(scout.size)
     dates, at_event = list(model.dates), {} if at_event is None else at_event
     for n in range(steps + 1):
         if frame is not None:
-            x = np.where(n <= opens, starts[:, start] + frame[:, n, None], x)
+            x = np.where(n <= opens, starts.take(start, axis=1) + frame[:, n, None], x)
         by_level = x.reshape(m, z.size, -1)
         envelope[0, ..., n], envelope[1, ..., n] = by_level.min(axis=2).T, by_level.max(axis=2).T
         while dates and dates[0] <= scheme.time(n) + SAME_TIME * model.problem.horizon:
@@ -87,17 +93,18 @@ def reach(
             for name in VECTOR_COEFFICIENTS
         )
         with np.errstate(all="ignore"):
-            own = diffusion[axis, :, :, scout].transpose(1, 2, 0)
-            heading[..., free] = _heading(scheme.model.covariances, own[..., free])
+            own = diffusion.take(along_own)
+            heading[..., free] = _heading(scheme.model.covariances, own.take(free, axis=-1))
             moves = drift[:, 0] * scheme.dt + (diffusion * (heading * (sign * noise))).sum(axis=1)
             if not scheme.model.is_zero("qv_drift"):
                 helps = sign * qv_drift[axis, :, :, scout].transpose(1, 2, 0) > 0
                 moves += (qv_drift * np.where(helps, most, least)).sum(axis=1)
             chosen = (sign * moves[axis, :, scout].T).argmax(axis=0)
-            moved = x + moves[:, chosen, scout]
+            taken = chosen * scout.size + scout
+            moved = x + moves.reshape(m, -1).take(taken, axis=1)
             # A drift that overshoots by more at each step, and by more than the noise, is unstable.
             before, pull = pull, drift[axis, 0, chosen, scout] * scheme.dt
-            strong = abs(pull) > abs(own[:, chosen, scout]).sum(axis=0) * loudest
+            strong = abs(pull) > abs(own.reshape(d, -1).take(taken, axis=1)).sum(axis=0) * loudest
             swings = (swings + 1) * (strong & (pull * before < -_GROWTH * before**2))
         if swings.max() >= _MOST_SWINGS:
             raise GsocpError(
@@ -170,7 +177,7 @@ def _heading(covariances: Array, rows: Array) -> Array:
         return np.asarray(np.copysign(covariances.max() ** 0.5, rows))
     flat = rows.reshape(d, -1)
     variances = (flat[:, None] * flat).reshape(d * d, -1).T @ covariances.reshape(-1, d * d).T
-    pull = (covariances[variances.argmax(axis=1)].T * flat).sum(axis=1)
+    pull = (covariances.T.take(variances.argmax(axis=1), axis=-1) * flat).sum(axis=1)
     variance = (pull * flat).sum(axis=0)
     return np.asarray(pull / np.sqrt(np.where(variance > 0, variance, np.inf))).reshape(rows.shape)
 
