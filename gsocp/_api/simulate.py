@@ -26,7 +26,7 @@ from .solution import Solution
 
 _ENOUGH_PATHS = 100  # with fewer, the standard error is itself too uncertain to judge a gap by
 _BY_CHANCE = 5  # standard errors; a mean lands further off less than once in a million times
-_USUAL_TIME_ERROR = 0.1  # of the size of the rewards; about what a handful of steps leaves
+_USUAL_TIME_ERROR = 0.1  # of the size of the rewards; a few dozen steps usually leave less
 _NEGLIGIBLE = 1e-3  # of the value's variation over the region; the solution is no more accurate
 
 
@@ -75,8 +75,9 @@ def simulate(
 
     The paths have a time error of their own, which `stderr` does not show. It is large if a step
     can cross the whole way between two walls, if the drift dwarfs the noise, or if nature can halt
-    the state beside an absorbing wall. A `GsocpWarning` says when their mean misses
-    ``solution.value`` by over a tenth of the rewards' size, beyond what chance explains.
+    the state beside an absorbing wall. For the solution of an `Estimate`, whose steps were not
+    chosen with paths in mind, a `GsocpWarning` says when their mean misses ``solution.value`` by
+    over a tenth of the rewards' size, beyond what chance explains.
 
     Args:
         solution: A result of `solve`, or the `solution` of an `Estimate`.
@@ -131,7 +132,8 @@ def simulate(
         states[:, n + 1, live] = there
         reward[live] += weight[live] * f[0] * dt
         weight[live] *= np.exp(-c[0] * dt)
-    _warn_of_a_gap(solution, reward)
+    if run.continuous:  # `solve` has the user's own steps and laws, which may differ by design
+        _warn_of_a_gap(solution, reward)
     return Simulation(
         float(reward.mean()),
         float(reward.std(ddof=1) / np.sqrt(paths)),
@@ -154,8 +156,7 @@ def _warn_of_a_gap(solution: Solution, rewards: Array) -> None:
         warnings.warn(
             f"The paths earn {mean:.4g} on average, and the solution's value is "
             f"{solution.value:.4g}. Either {run.steps} steps are too few for these paths, or the "
-            "value lies on paths too rare to be drawn. Try more steps (with estimate, a smaller "
-            "tolerance), or more paths.",
+            "value lies on paths too rare to be drawn. Try a smaller tolerance, or more paths.",
             GsocpWarning,
             stacklevel=3,
         )
