@@ -152,10 +152,11 @@ def test_the_exchange_option_with_one_noise_left(second, correlation):
     assert abs(result.value - black(100, 100, abs(0.2 - correlation * second))) <= result.error
 
 
-def test_the_bar_covers_a_kink_that_nature_leaves_sharp():
+@pytest.mark.parametrize("steps", [256, 512])  # only by 512 do the changes shrink slower than 1/√N
+def test_the_bar_covers_a_kink_that_nature_leaves_sharp(steps):
     """With equal volatilities and a correlation of 1 the ratio stands still, and the price is 0."""
     problem = assets(box([0.2], [0.2], (-1, 1)), exchange, False, nature="min")
-    result = gsocp.estimate(problem, [100, 100], 1e-2, max_steps=256)
+    result = gsocp.estimate(problem, [100, 100], 1e-2, max_steps=steps)
     assert not result.converged
     assert abs(result.value) <= result.error < 1
 

@@ -32,6 +32,7 @@ def test_hestons_model_has_a_steady_order_wherever_its_noise_dies(origin, unit):
     problem = replace(plain, drift=drift, diffusion=diffusion)
     result = gsocp.estimate(problem, [np.log(100), origin + unit * START], 0.04)
     assert (result.converged, result.steps) == (True, 64)
+    assert result.message == "converged; extrapolated at order 1"  # so no witness was needed
     assert abs(result.value - 5.7851554) <= min(result.error, 0.015)
 
 
@@ -57,3 +58,5 @@ def test_prices_need_no_more_steps_than_their_logarithms(sign):
     result = gsocp.estimate(problem, [100 * sign, 100 * sign], 1e-2)
     assert (result.converged, result.steps) == (True, 32)
     assert abs(result.value - black(100, 100, 0.1)) <= result.error
+    in_logs = assets(corners, lambda s: np.maximum(s[0] - s[1], 0), True, nature="min")
+    assert result.steps <= gsocp.estimate(in_logs, np.log([100, 100]), 1e-2).steps
