@@ -58,10 +58,8 @@ def reach(
     free = np.flatnonzero(bearing == 0)
     count = scheme.options.points.shape[1]
     x = starts.take(start, axis=1)  # unlike indexing, `take` leaves each row in one piece
-    controls, heading = (
-        scheme.pairs(x)[1],
-        bearings.take(bearing[None], axis=1).repeat(count, axis=1),
-    )
+    controls = scheme.pairs(x)[1]
+    heading = bearings.take(bearing[None], axis=1).repeat(count, axis=1)
     envelope = np.empty((2, z.size, m, steps + 1))
     # Where each scout's own state stands in a flattened (m, d, controls, scouts) array.
     along_own = np.arange(m * d * count * scout.size).reshape(m, d, count, -1)[axis, ..., scout]

@@ -21,7 +21,8 @@ _STEADY = 0.1  # the same, for the order to count as evidence by itself
 _SLOW = 0.55  # a change that is more than this share of the one before shrinks slower than 1/N
 _ROOT_TAIL = 3  # last changes still to come if they shrink as 1/√N: 1/(√2 − 1), with a margin
 _LINEAR_TAIL = 2  # the same for 1/N, where it is 1
-# The same for N^(−1/4), where it is 5.3: so fast does a spline smear a kink that no noise crosses.
+# The same for N^(−1/4), where it is 5.3. N fits of a spline should spread a kink that no noise
+# crosses over N^(1/4) cells, and a cell is 1/√N.
 _SMEARED_TAIL = 6
 _FAST = 0.6  # changes that twice shrink to this share are taken to go on at least as 1/N
 # The share of a removed term that stays in the error, by its order: where a kink or a jump falls
