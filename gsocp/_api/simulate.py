@@ -98,7 +98,7 @@ def simulate(
             "simulate cannot follow events: an event maps values, and does not say what a path is "
             "paid or where it goes. Try your own paths, with control_at and volatility_at."
         )
-    model.distrust()
+    model.suspect_changes()
     first = run.policy(0.0, model.x0)
     numbers = model.dimension + sum(choice.size for choice in first)
     budget = Budget(positive_number("memory_limit", memory_limit), progress)

@@ -116,7 +116,7 @@ class Solution:
         """
         from .overview import overview, stopping_maps  # late, as it loads matplotlib
 
-        self._model.distrust()
+        self._model.suspect_changes()
         queries: dict[str, Callable[..., Any]] = {"value": self.value_at}
         if self.problem.controls is not None:
             queries["control"] = self.control_at
@@ -164,7 +164,7 @@ class Solution:
     @quietly
     def _query(self, t: ArrayLike, x: ArrayLike, answer: Callable[[float, Array], Any]) -> Any:
         given, states = self._times(t), self._states(x)
-        self._model.distrust()
+        self._model.suspect_changes()
         try:
             times, *components = np.broadcast_arrays(given, *states)
         except ValueError:

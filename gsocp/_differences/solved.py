@@ -10,8 +10,9 @@ import numpy as np
 from gsocp._core.covariances import Covariances
 from gsocp._core.errors import Array, Flags, Index
 from gsocp._mesh.history import History
+from gsocp._problem.changes import Changed
 from gsocp._problem.equation import Terms
-from gsocp._problem.model import Changed, clipped
+from gsocp._problem.model import clipped
 from gsocp._search.optimise import first_best, maximise, scanned
 from gsocp._survey.reach import LIKELY
 

@@ -50,15 +50,21 @@ class Budget:
                 f"{self.memory / 1e9:.3g} GB. Try {advice}, or a larger memory_limit (in bytes)."
             )
 
+    def bar_options(self) -> dict[str, Any]:
+        """For tqdm; none if no bar is to be shown."""
+        if not (self.progress or (self.progress is None and _someone_watches())):
+            return {}
+        quiet = 0 if self.progress else max(self.started + _QUIET_SECONDS - monotonic(), 0)
+        # Jupyter paints stderr pink, and leaves the strip behind when the bar has gone.
+        stream = sys.stdout if _notebook_shell() else sys.stderr
+        return {"leave": False, "delay": quiet, "file": stream}
+
     def watched(self, steps: Iterable[_Item], total: int) -> Iterator[_Item]:
         """The steps of a run, cut short at the deadline, with a bar once the job has grown long."""
-        if self.progress or (self.progress is None and _someone_watches()):
+        if options := self.bar_options():
             from tqdm import tqdm
 
-            quiet = 0 if self.progress else max(self.started + _QUIET_SECONDS - monotonic(), 0)
-            # Jupyter paints stderr pink, and leaves the strip behind when the bar has gone.
-            stream = sys.stdout if _notebook_shell() else sys.stderr
-            steps = tqdm(steps, total=total, unit="step", leave=False, delay=quiet, file=stream)
+            steps = tqdm(steps, total=total, unit="step", **options)
         for step in steps:
             self.check_clock()
             yield step

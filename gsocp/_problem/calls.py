@@ -1,12 +1,14 @@
 """Calling a user's function however it is written: for whole arrays, or one point at a time."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
 
 from gsocp._core.errors import Array, GsocpError
 from gsocp._core.model import Model
+from gsocp._core.scheme import Function
 
 from .arguments import arguments_to_pass, ignores, may_cast
 
@@ -19,7 +21,7 @@ class UserFunction:
     """A function that takes some of t, x, a and after, on the solver's arrays."""
 
     def __init__(self, model: Model, name: str, function: Callable[..., Any], takes: str) -> None:
-        self._model, self._name, self._function = model, name, function
+        self._model, self.name, self._function = model, name, function
         controls = model.problem.controls
         self._takes = arguments_to_pass(name, function, takes.split(", "), controls is not None)
         self.timeless = "t" not in self._takes or ignores(function, 0)
@@ -27,7 +29,7 @@ class UserFunction:
         self._casts = may_cast(function)
         self._size = np.prod(model.shape(name))
         self._may_index = "a" in self._takes and isinstance(controls, list)
-        self.after: Callable[..., Any] | None = None  # set for the time of an event's call
+        self._after: Function | None = None  # for the time of an event's call
         self._pointwise = False
         self._checked_on = 0  # the most points on which a call on arrays has been checked
         self._varied = False  # whether one of those calls gave values that differ
@@ -50,9 +52,32 @@ class UserFunction:
         # A point that fails by itself, as one beyond a table does, may be all that was wrong.
         if np.isfinite(values).all():
             self._pointwise = True
-            if self.timeless and not self.after and points.size >= self._remembered[0].size:
+            if self.timeless and not self._after and points.size >= self._remembered[0].size:
                 self._remembered = points, values.copy()
         return values
+
+    @contextmanager
+    def reading(self, after: Function) -> Iterator[None]:
+        """Within this, an event is given `after`, a function of (m, points) arrays."""
+        outer, self._after = self._after, after
+        try:
+            yield
+        finally:
+            self._after = outer
+
+    def _value_after(self, states: Any) -> Any:
+        """That function, as the user calls it."""
+        model = self._model
+        if not model.scalar and isinstance(states, list | tuple):
+            states = np.broadcast_arrays(*states)
+        y = np.array([states] if model.scalar else states, dtype=float)
+        if y.shape[:1] != (model.dimension,):
+            raise GsocpError(f"after needs the {model.dimension} component(s) of a state first")
+        assert self._after
+        points = y.reshape(model.dimension, -1)
+        unknown = np.isnan(points).any(axis=0)
+        values = np.where(unknown, np.nan, self._after(np.where(unknown, model.x0, points)))
+        return values.reshape(y.shape[1:])[()]
 
     def _at_once(self, t: float, x: Array, a: Array) -> Array | None:
         try:
@@ -60,7 +85,7 @@ class UserFunction:
             is_tidy = isinstance(given, np.ndarray) and given.shape == x.shape[1:]
             if is_tidy and self._size == 1 and given.dtype == float:  # the usual case, quickly
                 return given[None].copy()  # it may write to that array again
-            return self._model.shaped(self._name, given, x.shape[1])
+            return self._model.shaped(self.name, given, x.shape[1])
         except Exception:
             return None
 
@@ -83,7 +108,7 @@ class UserFunction:
         all_alike = not (self._stateless or varies.all() or (x == x[:, :1]).all())
         if self._casts or all_alike:
             # The terminal reward is read seldom, and matters most.
-            wanted = min(count, _SEARCHED if self._name == "terminal" else _SEARCHED // 8)
+            wanted = min(count, _SEARCHED if self.name == "terminal" else _SEARCHED // 8)
             some += (scattered(wanted) * count).astype(int).tolist()
         try:
             single = self._one_by_one(t, x[:, some], a[:, some], strict=True)
@@ -94,7 +119,7 @@ class UserFunction:
         return not self._pointwise
 
     def _one_by_one(self, t: float, x: Array, a: Array, strict: bool) -> Array:
-        model, name, shape = self._model, self._name, self._model.shape(self._name)
+        model, name, shape = self._model, self.name, self._model.shape(self.name)
         results = []
         for state, control in zip(x.T.copy(), a.T.copy(), strict=True):
             try:
@@ -111,7 +136,7 @@ class UserFunction:
         return np.hstack([model.shaped(name, result, 1) for result in results])
 
     def _call(self, t: float, x: Array, a: Array) -> Any:
-        given = {"t": t, "x": x[0] if self._model.scalar else x, "after": self.after}
+        given = {"t": t, "x": x[0] if self._model.scalar else x, "after": self._value_after}
         if "a" in self._takes:
             given["a"] = a[0] if self._model.scalar_control else a
         try:

@@ -15,11 +15,8 @@ from gsocp._core.scheme import Function
 from gsocp._core.terms import Absorb, Reflect
 
 from .calls import UserFunction
+from .changes import Fingerprint
 from .walls import EPSILON, Wall, stated_walls
-
-
-class Changed(GsocpError):
-    """A function of the user's no longer gives what it gave when the problem was solved."""
 
 
 class ExtendedModel(Model):
@@ -39,7 +36,7 @@ class ExtendedModel(Model):
         super().__init__(numeric() if isinstance(numeric, MethodType) else problem, x0)
         problem = self.problem
         self.functions: dict[str, UserFunction] = {}
-        self._fingerprints: dict[str, list[tuple[float, Array, Array, Array]]] = {}
+        self._fingerprints: dict[str, Fingerprint] = {}
         self._unchecked: set[str] = set()
         for name in ("terminal", *COEFFICIENTS):
             if name not in self.constants:
@@ -47,26 +44,10 @@ class ExtendedModel(Model):
                 self._register(name, getattr(problem, name), takes)
         if problem.stopping is not None:
             self._register("stopping", problem.stopping)
-        events = problem.events or {}
-        self.dates = list(events)
-        self._events: dict[float, str] = {}
-        for date, event in events.items():
-            name = f"The event at {date:g}"
-            name = f"The event at {date!r} " if name in self.functions else name
-            self._events[date] = self._register(name, event, "x, after")
+        self._events = {date: self._register_event(date) for date in problem.events or {}}
+        self.dates = list(self._events)
         self.walls = stated_walls(self)
-        self.limits = np.outer([-np.inf, np.inf], np.ones(self.dimension))
-        for wall in self.walls:
-            self.limits[wall.side, wall.axis] = wall.end.at
-            if wall.touches(self.x0):
-                self.x0 = wall.onto(self.x0)
-        # The state spends no time on an absorbing wall, so a coefficient may be infinite there.
-        self._interior = self.limits.copy()
-        for wall in self.walls:
-            if isinstance(wall.end, Absorb):
-                self._register(f"The reward at {wall.name}", wall.end.reward)
-                inwards = max(wall.rounding, EPSILON * (wall.end.at == self.x0[wall.axis, 0] == 0))
-                self._interior[wall.side, wall.axis] += -inwards if wall.side else inwards
+        self._place_walls()
         self._moving: dict[int, list[str]] = {}  # the names of a control's ends, by component
         if isinstance(problem.controls, Interval | Box):
             self._fix_controls(problem.controls)
@@ -123,7 +104,7 @@ class ExtendedModel(Model):
 
     def reward(self, wall: Wall, t: float, x: Array, strict: bool = True) -> Array:
         """What an absorbing wall pays at its points nearest to x."""
-        return self._read(f"The reward at {wall.name}", t, wall.onto(x), strict)
+        return self._read(wall.reward_name, t, wall.onto(x), strict)
 
     def reflected(self, drifted: Array, x: Array) -> Array:
         """Where moves to x end, given where the drift alone leads. x is changed in place."""
@@ -156,12 +137,8 @@ class ExtendedModel(Model):
 
     def event(self, date: float, x: Array, after: Function, strict: bool = True) -> Array:
         """The value at x just before one of the `dates`. `after` is given (m, points) arrays."""
-        function = self.functions[self._events[date]]
-        function.after = self._as_the_user_calls(after)
-        try:
+        with self.functions[self._events[date]].reading(after):
             return self._read(self._events[date], date, x, strict)
-        finally:
-            function.after = None
 
     def control(self, t: float, x: Array, u: Array, strict: bool = True) -> Array:
         """The user's controls that the solver's controls `u` stand for."""
@@ -183,52 +160,24 @@ class ExtendedModel(Model):
         return a
 
     def remember(self, times: list[float], x: Array, a: Array) -> None:
-        """Record what each function gives at paired states and controls, for `distrust`."""
+        """Record what each function gives at paired states and controls."""
         x = self.within(x)
         for name, function in self.functions.items():
-            self._fingerprints[name] = []
-            for t in times[:1] if function.timeless else times:
-                control = self.control(t, x, a, strict=False) if name in COEFFICIENTS else a[:0]
-                self._fingerprints[name].append((t, x, control, self._sample(name, t, x, control)))
+            arguments = [
+                (t, x, self.control(t, x, a, strict=False) if name in COEFFICIENTS else a[:0])
+                for t in (times[:1] if function.timeless else times)
+            ]
+            self._fingerprints[name] = Fingerprint(function, arguments)
 
-    def distrust(self) -> None:
+    def suspect_changes(self) -> None:
         """The user's own code has run, so check each function before it is next called."""
         self._unchecked = set(self._fingerprints)
 
     def _evaluate(self, name: str, t: float, x: Array, a: Array, strict: bool) -> Array:
         if name in self._unchecked:
-            for time, states, controls, values in self._fingerprints[name]:
-                now = self._sample(name, time, states, controls)
-                if not np.allclose(now, values, rtol=EPSILON, atol=0, equal_nan=True):
-                    raise Changed(
-                        f"{name} has changed since the problem was solved, and this answer needs "
-                        "it. Does it read a variable that was later reassigned, as in a loop? Bind "
-                        "that as a default, as in lambda x, K=K: ..., and solve again."
-                    )
+            self._fingerprints[name].check()
             self._unchecked.remove(name)
         return self.functions[name](t, x, a, strict)
-
-    def _sample(self, name: str, t: float, x: Array, a: Array) -> Array:
-        function = self.functions[name]
-        after, function.after = function.after, self._as_the_user_calls(smooth_stand_in)
-        try:
-            return function(t, x, a, strict=False).copy()
-        finally:
-            function.after = after
-
-    def _as_the_user_calls(self, after: Function) -> Any:
-        def called(states: Any) -> Any:
-            if not self.scalar and isinstance(states, list | tuple):
-                states = np.broadcast_arrays(*states)
-            y = np.array([states] if self.scalar else states, dtype=float)
-            if y.shape[:1] != (self.dimension,):
-                raise GsocpError(f"after needs the {self.dimension} component(s) of a state first")
-            points = y.reshape(self.dimension, -1)
-            unknown = np.isnan(points).any(axis=0)
-            values = np.where(unknown, np.nan, after(np.where(unknown, self.x0, points)))
-            return values.reshape(y.shape[1:])[()]
-
-        return called
 
     def _read(self, name: str, t: float, x: Array, strict: bool = True) -> Array:
         values = self(name, float(t), x, x[:0], strict)[0]
@@ -240,6 +189,27 @@ class ExtendedModel(Model):
         else:
             self.constants[name] = np.array([[given]])
         return name
+
+    def _register_event(self, date: float) -> str:
+        name = f"The event at {date:g}"
+        if name in self.functions:  # two dates agree to six digits
+            name = f"The event at {date!r} "
+        return self._register(name, (self.problem.events or {})[date], "x, after")
+
+    def _place_walls(self) -> None:
+        self.limits = np.outer([-np.inf, np.inf], np.ones(self.dimension))
+        self._interior = self.limits.copy()  # where the coefficients are read
+        for wall in self.walls:
+            place = wall.side, wall.axis
+            self.limits[place] = self._interior[place] = wall.end.at
+            if wall.touches(self.x0):
+                self.x0 = wall.onto(self.x0)
+            if isinstance(wall.end, Absorb):
+                self._register(wall.reward_name, wall.end.reward)
+                # The state spends no time on such a wall, so a coefficient may be infinite there.
+                has_no_scale = wall.end.at == self.x0[wall.axis, 0] == 0
+                gap = EPSILON if has_no_scale else wall.rounding
+                self._interior[place] += -gap if wall.side else gap
 
     def _fix_controls(self, controls: Interval | Box) -> None:
         bounds = controls.bounds if isinstance(controls, Box) else [(controls.low, controls.high)]
@@ -257,8 +227,3 @@ class ExtendedModel(Model):
 def clipped(x: Array, box: Array) -> Array:
     """The nearest states in a (low/high, m) box, for x of shape (m, ...)."""
     return np.minimum(np.maximum(x.T, box[0]), box[1]).T
-
-
-def smooth_stand_in(y: Array) -> Array:
-    """For the value after an event: smooth, positive and changing, so that its own breaks show."""
-    return (np.hypot(np.e, y) + y / np.pi).sum(axis=0)

@@ -18,6 +18,10 @@ class Wall(NamedTuple):
     name: str
     rounding: float  # a state this near is on the wall
 
+    @property
+    def reward_name(self) -> str:
+        return f"The reward at {self.name}"
+
     def distance(self, x: Array) -> Array:
         """How far inside the states are; negative beyond."""
         return self.end.at - x[self.axis] if self.side else x[self.axis] - self.end.at

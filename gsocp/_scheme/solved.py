@@ -7,7 +7,8 @@ import numpy as np
 
 from gsocp._core.errors import Array, Flags
 from gsocp._core.scheme import Function
-from gsocp._problem.model import Changed, clipped
+from gsocp._problem.changes import Changed
+from gsocp._problem.model import clipped
 from gsocp._problem.walls import EPSILON
 
 from .derivatives import fitted_derivatives

@@ -57,6 +57,7 @@ class Step(Scheme):
         super().__init__(model, steps, family, scan_points(model.controls, level))
         self.continuous, self.sign = continuous, sign_of(model.problem.controller)
         self.blur: Array | None = None
+        self._numbers_per_state = 4 * self.laws.points.shape[1]  # four nodes for each atom
         self._absorbing, self._mirrors = model.walls_of(Absorb), model.walls_of(Reflect)
 
     def lasting(self, dt: float, blur: Array | None = None) -> Self:
@@ -100,7 +101,7 @@ class Step(Scheme):
         return outcomes
 
     def reply(self, t: float, x: Array, a: Array, later: Function) -> Array:
-        reply, blocks = super().reply, self._blocks(x.shape[1])
+        reply, blocks = super().reply, _blocks(x.shape[1], self._numbers_per_state)
         return np.concatenate([reply(t, x[:, i], a[:, i], later) for i in blocks])
 
     def optimum(
@@ -112,12 +113,9 @@ class Step(Scheme):
         would not. The controls that cross least are then allowed, and the state ends on the wall.
         That the process can be kept inside is checked on the wall itself, in the `likely` box.
         """
-        size = max(BLOCK // self.options.points.shape[1], 1)
-        if scan is None and x.shape[1] > size:
-            parts = [
-                self.optimum(t, x[:, i : i + size], later, likely)
-                for i in range(0, x.shape[1], size)
-            ]
+        blocks = _blocks(x.shape[1], self.options.points.shape[1])
+        if scan is None and len(blocks) > 1:
+            parts = [self.optimum(t, x[:, i], later, likely) for i in blocks]
             return np.hstack([value for value, _ in parts]), np.hstack([a for _, a in parts])
 
         def gain(a: Array, i: Index) -> Array:
@@ -162,7 +160,7 @@ class Step(Scheme):
             sizes.append(abs(values).max(axis=0))
             return values
 
-        for i in self._blocks(x.shape[1]):
+        for i in _blocks(x.shape[1], self._numbers_per_state):
             outcomes = self.outcomes(t, x[:, i], a[:, i], measured)
             size = np.maximum(abs(outcomes).max(axis=0), sizes.pop())
             laws.append(first_best(sign_of(self.model.problem.nature) * outcomes, size))
@@ -215,11 +213,6 @@ class Step(Scheme):
         # Whoever watches all the time can stop an instant before the wall.
         return self.model.or_stop(t, wall.onto(x), reward) if self.continuous else reward
 
-    def _blocks(self, count: int) -> list[slice]:
-        """Of states, whose atoms then stay in the processor's cache."""
-        size = max(BLOCK // 4 // self.laws.points.shape[1], 1)
-        return [slice(start, start + size) for start in range(0, count, size)]
-
     @cached_property
     def _covariances(self) -> Array:
         """Of each law. One that is the problem's own but for rounding is given as stated."""
@@ -227,3 +220,9 @@ class Step(Scheme):
         gaps = abs(in_units(computed[:, None] - stated, stated.max(axis=0))).max(axis=(2, 3))
         is_stated = gaps.min(axis=1) < 10 * ROUNDING  # as near as a `Family` must be, and more
         return np.where(is_stated[:, None, None], stated[gaps.argmin(axis=1)], computed)
+
+
+def _blocks(count: int, numbers: int) -> list[slice]:
+    """Of states with so many numbers each, which then stay in the processor's cache."""
+    size = max(BLOCK // numbers, 1)
+    return [slice(start, start + size) for start in range(0, count, size)]

@@ -7,8 +7,8 @@ import numpy as np
 from gsocp._core.errors import Array, Flags
 from gsocp._core.problem import COEFFICIENTS
 from gsocp._core.terms import Absorb
+from gsocp._problem.changes import smooth_stand_in
 from gsocp._problem.equation import Equation, Terms, paired
-from gsocp._problem.model import smooth_stand_in
 
 HUGE = 1e100  # a larger value counts as undefined, while its products are still finite
 _MOST_EVENTS = 12  # that are read for their payments and breaks; many dates are usually alike

@@ -1,6 +1,5 @@
 """`certify`: bounds on the value that are proved."""
 
-import sys
 import warnings
 from dataclasses import dataclass
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
@@ -14,10 +13,9 @@ from gsocp._certify.checker.model import Model
 from gsocp._certify.checker.ranges import Unproved
 from gsocp._certify.search import search
 from gsocp._core.errors import GsocpError, GsocpWarning, positive_number, require_type
+from gsocp._limit.budget import Budget
 from gsocp.symbolic._normal_form import normal_form
 from gsocp.symbolic._problem import SymbolicProblem
-
-_QUIET_SECONDS = 2  # a shorter wait needs no sign of progress
 
 
 @dataclass(frozen=True, repr=False)
@@ -106,11 +104,5 @@ def certify(
 
 
 def _progress_line(progress: bool | None) -> tqdm:
-    watched = "ipykernel" in sys.modules or bool(sys.stderr and sys.stderr.isatty())
-    return tqdm(
-        bar_format="certify: {desc} [{elapsed}]",
-        disable=not (watched if progress is None else progress),
-        delay=0 if progress else _QUIET_SECONDS,
-        miniters=1,
-        leave=False,
-    )
+    options = Budget(np.inf, progress).bar_options() or {"disable": True}
+    return tqdm(bar_format="certify: {desc} [{elapsed}]", miniters=1, **options)
