@@ -1,10 +1,10 @@
-"""The differences as the judge sees them: each level halves every cell and every step."""
+"""The differences as the judge sees them: a run splits every cell and every step alike."""
 
 import numpy as np
 
 from gsocp._core.errors import Array
 from gsocp._limit.budget import Budget
-from gsocp._limit.method import Cost, Expected, Run
+from gsocp._limit.method import Cost, Expected, Orders, Run
 from gsocp._mesh.history import History
 from gsocp._problem.walls import EPSILON
 from gsocp._survey.reach import tensor_grid
@@ -15,8 +15,10 @@ from .plan import Plan
 from .solved import Solved
 
 MOST_CORRELATION = 0.9  # between two states, for the stencil to be trusted
-_DOUBT = 0.04  # of a removed term, for each state; a free boundary between nodes has no order
-_SPLIT_DOUBT = 0.4  # stopping is split from the step, which leaves a small term of lower order
+# The share of a removed term that stays in the error.
+_DOUBT = 0.04  # for each state; a free boundary between nodes has no order
+_MORE_DOUBT = 0.4  # where a term of another order can hide beneath it
+_ERRATIC = 3.0  # so that the term is as good as left in, unless a fifth run bears its order out
 _COARSE = 2  # the parts of the runs that show what cutting the mesh off does
 
 
@@ -43,31 +45,42 @@ def distrust(survey: Survey) -> str:
     return ""
 
 
+def _expansions(plan: Plan) -> dict[Orders, float]:
+    """Order 2 is usual. One-sided differences give 1, and a kink that they smear gives 1/2."""
+    equation, m = plan.equation, plan.equation.model.dimension
+    doubt = _DOUBT * m
+    if m > 1 and equation.stops:  # stopping is split from the step
+        doubt = _MORE_DOUBT
+    variances = plan.survey.reach.readings.at_start.variance.max(axis=(1, 3))  # (m, controls)
+    if (variances.min(axis=1) < 0.01 * variances.max(axis=1)).any():
+        # Where a control turns the noise off, one-sided differences set in at other nodes each run.
+        doubt = _ERRATIC
+    expansions: dict[Orders, float] = dict.fromkeys([(2.0,), (1.0,), (0.5,)], doubt)
+    expansions |= dict.fromkeys([(1.0, 2.0), (0.5, 1.0)], max(doubt, _MORE_DOUBT))
+    # A slow term that shows only beneath a faster one may be chance.
+    expansions[2.0, 1.0] = max(doubt, 1.0)
+    if plan.jumps and len(equation.laws) * equation.controls > 1:
+        # A choice that is made at a jump shifts it by a share of a cell, so that term is no chance.
+        expansions[2.0, 1.0] = expansions.pop((2.0,))
+    return expansions
+
+
 class Differences:
     def __init__(self, survey: Survey, tolerance: float, budget: Budget) -> None:
         self._plan, self._tolerance, self._budget = Plan(survey), tolerance, budget
         self._equation = equation = survey.equation
         self._tail = survey.tail.beyond(self._plan.deviations)
         self._coarse: list[tuple[March, History]] = []
-        self.neighbours = self._plan.neighbours
-        # Order 2 is usual. One-sided differences give 1, and a kink that they smear gives 1/2.
-        doubt = _DOUBT * equation.model.dimension
-        if equation.model.dimension > 1 and equation.model.problem.stopping is not None:
-            doubt = _SPLIT_DOUBT
-        expansions = dict.fromkeys([(2.0,), (1.0,), (1.0, 2.0), (0.5,), (0.5, 1.0)], doubt)
-        expansions[2.0, 1.0] = 1.0  # a slow term that shows only beneath a faster one may be chance
-        if self._plan.jumps and len(equation.laws) * equation.controls > 1:
-            # A choice that is made at a jump shifts it by a share of a cell.
-            del expansions[2.0,]
-            expansions[2.0, 1.0] = doubt
+        self.neighbours, self.half_levels = self._plan.neighbours, equation.model.dimension > 1
         rounding = 1e-8 if self._plan.jumps else EPSILON  # the cell across a jump is a sliver
-        self.expected = Expected(2, expansions, None, np.inf, rounding)
+        self.expected = Expected(2, _expansions(self._plan), None, np.inf, rounding)
 
-    def cost(self, level: int) -> Cost:
-        plan, equation, parts = self._plan, self._equation, 2**level
+    def cost(self, parts: int) -> Cost:
+        plan, equation = self._plan, self._equation
         nodes, steps, m = plan.size(parts), plan.steps(parts), equation.model.dimension
         weights = len(equation.laws) * equation.controls * (m * m + m + 2)
-        per_node = 30 * m + weights * m * (1.0 if equation.steady else 4)  # in nanoseconds
+        # Fitted to timings: nanoseconds for each node, and 40 µs for each round of numpy's calls.
+        per_node = 30 * m + weights * m * (1.0 if equation.steady else 4)
         calls = 1 + 2 * (not equation.steady)
         if equation.continuum:
             climb = 3 ** len(equation.options.points)
@@ -77,8 +90,7 @@ class Differences:
         kept = plan.steps(min(parts, KEPT_PARTS)) + len(plan.stretches)
         return Cost(steps, seconds, 8 * nodes * (6 * weights + 1.5 * kept + 20 * 2**m))
 
-    def run(self, level: int, shifted: bool = False) -> Run:
-        parts = 3 * 2**level // 4 if shifted else 2**level
+    def run(self, parts: int) -> Run:
         march, history = self._marched(parts)
         if parts == _COARSE:
             self._coarse = [(march, history), self._marched(parts, wide=True)]

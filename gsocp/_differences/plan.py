@@ -8,6 +8,7 @@ from math import prod
 import numpy as np
 
 from gsocp._core.errors import Array
+from gsocp._core.scheme import Function
 from gsocp._core.terms import Absorb, Reflect
 from gsocp._survey.action import End
 from gsocp._survey.calendar import Stretch
@@ -19,10 +20,11 @@ from .layers import closing_in, with_short_openings
 from .mesh import Line, Mesh
 
 # By the number of states:
-_CELLS = CELL, 0.8, 0.9  # in the survey's coordinate
+_CELLS = CELL, 0.8, 1.05  # in the survey's coordinate
 _FEWEST_CELLS = 1, 6, 4  # along an axis
 _STEPS = 4, 4, 3  # over the horizon
 _DEVIATIONS = 12, 5.5, 5  # the fewest that the mesh holds
+_MANY_STEPS = 64  # dates that force so many make the cells the main error, and cost more than nodes
 _SLIVER = 1e-6  # in the coordinate; rounding would grow in narrower cells, so they are not split
 
 
@@ -40,6 +42,7 @@ class Plan:
         self.jumps = any(one.jumps for one in survey.breaks)
         self.rough = self.jumps or bool(reach.model.walls_of(Absorb))
         self.deviations = survey.tail.deviations(_DEVIATIONS[m - 1], reach.furthest - SPARE)
+        self.stretches = self._stretches()
         self._edges: list[Array] = []
         self._most_parts: list[Array] = []  # into which each cell may be split
         self._used: list[slice] = []  # the edges of a run
@@ -53,10 +56,10 @@ class Plan:
             self._edges.append(edges)
             self._most_parts.append(np.maximum(spans // _SLIVER, 1))
             self._used.append(slice(first, last + 1))
+        self._between = [_between(edges, smoothly=m > 1) for edges in self._edges]
         # With one state, the edges across which the value need not be smooth.
         breaks = [side for one in survey.breaks if one.fixed for side in (one.low, one.high)]
         self._cuts = [abs(self._edges[0] - x).argmin() for x in breaks if m == 1]
-        self.stretches = self._stretches()
 
     def steps(self, parts: int) -> int:
         return parts * sum(len(stretch.marks) - 1 for stretch in self.stretches)
@@ -70,8 +73,8 @@ class Plan:
         for axis, edges in enumerate(self._edges):
             numbers = self._numbers(axis, parts)
             first, last = (numbers if wide else numbers[self._used[axis]])[[0, -1]]
-            between = np.interp if self._m == 1 else _smoothly_between
-            nodes = require_distinct(between(np.arange(first, last + 1), numbers, edges))
+            places = np.interp(np.arange(first, last + 1), numbers, np.arange(edges.size))
+            nodes = require_distinct(self._between[axis](places))
             cuts = sorted({n - first for n in numbers[self._cuts] if first < n < last})
             lines.append(Line(nodes, cuts, discrete=axis in self.survey.reach.values))
         return Mesh(lines, self.jumps and self._m > 1)
@@ -117,6 +120,8 @@ class Plan:
         cell = min(_CELLS[self._m - 1], np.ptp(coordinate.of(inner)) / _FEWEST_CELLS[self._m - 1])
         if self._m > 1:  # a narrow cell would spoil the mixed derivatives
             return coordinate.edges(outer, cell, [*inner], [one.low for one in fixed], cell / 2)
+        if self.steps(1) > _MANY_STEPS:
+            cell /= 2
         jumps = [side for one in fixed if one.jumps for side in (one.low, one.high)]
         kinks = [one.low for one in fixed if not one.jumps]
         return coordinate.edges(outer, cell, [*jumps, *inner], kinks + closing_in(survey))
@@ -131,9 +136,12 @@ class Plan:
         return with_short_openings(survey, survey.calendar.stretches(_STEPS[0], grading))
 
 
-def _smoothly_between(wanted: Array, numbers: Array, edges: Array) -> Array:
-    """Mixed derivatives are more accurate if the spacing has no jumps."""
+def _between(edges: Array, smoothly: bool) -> Function:
+    """The edges at fractional numbers. Mixed derivatives want a spacing that has no jumps."""
+    numbers = np.arange(edges.size)
+    if not smoothly:
+        return lambda places: np.interp(places, numbers, edges)
     from scipy.interpolate import PchipInterpolator  # late, as it is slow to load
 
-    nodes = PchipInterpolator(numbers, edges)(wanted)
-    return np.where(wanted == numbers[-1], edges[-1], nodes)
+    spline = PchipInterpolator(numbers, edges)
+    return lambda places: np.where(places == numbers[-1], edges[-1], spline(places))

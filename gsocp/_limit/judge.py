@@ -1,12 +1,9 @@
 """Richardson's extrapolation, with an estimate of its error.
 
-If the values of successive levels are v + c 2^(−p·level) + …, their changes shrink by 2^p, and
-
-    finer + (finer − coarser) / (2^p − 1)
-
-is free of that term. A term is removed only if the method expects it and the last two ratios of
-changes show it. What remains is judged by its last changes, at the point and at its neighbours,
-since at one point they can vanish by coincidence.
+If a run with n parts gives v + c n^(−p) + …, then two runs give c, and so a value that is free of
+that term. A term is removed only if the method expects it and the last three changes agree on c.
+What remains is judged by its last changes, at the point and at its neighbours, since at one point
+they can vanish by coincidence.
 
 Values are (runs, the point and its neighbours, points) arrays; each point is judged by itself.
 """
@@ -15,7 +12,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from gsocp._core.errors import Array
+from gsocp._core.errors import Array, Flags
 
 from .method import Expected, Orders
 
@@ -36,27 +33,47 @@ class Limit(NamedTuple):
     steady: Array  # whether the orders showed so plainly that no cross-check is needed
 
 
-def without(orders: Orders | Array, values: Array) -> Array:
+def without(orders: Orders | Array, values: Array, parts: Array) -> Array:
     """The sequence with terms of these orders removed, which costs a run for each."""
-    for order in orders:
-        values = values[1:] + (values[1:] - values[:-1]) / (2**order - 1)
-    return values
+    if not len(orders):
+        return values
+    values, term = without(orders[:-1], values, parts), _term(orders, parts)
+    return values[1:] + (values[1:] - values[:-1]) * term[1:] / (term[:-1] - term[1:])
 
 
-def judge(values: Array, expected: Expected, noise: Array) -> Limit:
+def _term(orders: Orders | Array, parts: Array) -> Array:
+    """What is left of n^(−p) for the last order, once the others have been removed."""
+    return without(orders[:-1], parts[:, None, None] ** -orders[-1], parts)
+
+
+def is_doubling(parts: Array) -> Flags:
+    return np.log2(parts) % 1 == 0
+
+
+def judge(values: Array, parts: Array, expected: Expected, noise: Array) -> Limit:
     """The limit with the least error. Changes below `noise` need not shrink."""
     if len(values) < FEWEST_RUNS:
-        return _limit(values[-1, 0], np.full(noise.size, np.inf))
-    limits = [_with_no_order(values, expected, noise)]
-    if expected.slowest is None:
-        values = _without_the_roughest(values)
+        return _unknown(values)
+    smooth = _without_the_roughest(values) if expected.slowest is None else values
+    doubling, own = is_doubling(parts), (expected.order,)
+    levels = values[doubling]
+    enough = len(levels) >= FEWEST_RUNS
+    limits = [_with_no_order(levels, expected, noise) if enough else _unknown(values)]
     for orders in expected.expansions:
-        if len(values) - len(orders) + 1 >= FEWEST_RUNS:
-            limits.append(_extrapolated(values, orders, expected, noise))
-    if expected.expansions and len(values) > FEWEST_RUNS:
-        limits.append(_at_a_fitted_order(values[-5:, 0], expected))
+        if len(levels) - len(orders) + 1 >= FEWEST_RUNS:
+            limits.append(_extrapolated(smooth[doubling], parts[doubling], orders, expected, noise))
+    if expected.expansions and len(levels) > FEWEST_RUNS:
+        limits.append(_at_a_fitted_order(levels[-5:, 0], expected))
+    # Half levels are too close together to show any but the method's own order, and the coarsest
+    # run is too far from them.
+    if own in expected.expansions and len(values) > max(len(levels), FEWEST_RUNS):
+        limits.append(_extrapolated(smooth[1:], parts[1:], own, expected, noise))
     best = np.argmin([limit.error for limit in limits], axis=0)
     return Limit(*(np.choose(best, field) for field in zip(*limits, strict=True)))
+
+
+def _unknown(values: Array) -> Limit:
+    return _limit(values[-1, 0], np.full(values.shape[-1], np.inf))
 
 
 def _limit(value: Array, error: Array, *orders: float | Array, steady: Any = False) -> Limit:
@@ -85,22 +102,25 @@ def _with_no_order(values: Array, expected: Expected, noise: Array) -> Limit:
     return _limit(values[-1, 0], np.maximum(3 * recent, _to_come(changes, expected, noise)))
 
 
-def _extrapolated(values: Array, orders: Orders, expected: Expected, noise: Array) -> Limit:
+def _extrapolated(
+    values: Array, parts: Array, orders: Orders, expected: Expected, noise: Array
+) -> Limit:
     """Two terms hide each other, so the first is removed on trial, and the last must then show."""
-    before, after = without(orders[:-1], values), without(orders, values)
+    before, after = without(orders[:-1], values, parts), without(orders, values, parts)
+    halvings = np.log2(parts[-1] / parts[-3]) / 2  # from one run to the next
     # A lower order must show more exactly, as it lies nearer to the others.
-    misfit = abs(_observed_orders(before) - orders[-1]) * expected.order / orders[-1]
+    misfit = abs(_drift(before, _term(orders, parts))) / halvings * expected.order / orders[-1]
     shows = (misfit < _MISFIT).all(axis=0)
     if not shows.any():
-        return _limit(after[-1, 0], np.full(shows.size, np.inf))
+        return _unknown(after)
 
     changes = _changes(after)
-    fastest = 2 ** (expected.order + 1) - 1  # what remains is of the next order at best
+    fastest = 2 ** ((expected.order + 1) * halvings) - 1  # the next order, at best
     removed = abs(after[-1] - before[-1]).max(axis=0)
     doubt = expected.expansions[orders] * (_EARLY if len(values) == FEWEST_RUNS else 1)
-    last = changes[-1] * 2 / expected.order
-    parts = last, changes[-2] / fastest, _to_come(changes, expected, noise), doubt * removed
-    error = np.max(parts, axis=0)
+    last = changes[-1] / halvings * 2 / expected.order
+    doubts = last, changes[-2] / fastest, _to_come(changes, expected, noise), doubt * removed
+    error = np.max(doubts, axis=0)
     if min(orders) < expected.order:  # what lowers the order also makes the error less regular
         error *= 2
     steady = (misfit < expected.steady).all(axis=0)
@@ -130,9 +150,9 @@ def _changes(values: Array) -> Array:
     return abs(values[1:] - values[:-1]).max(axis=1)
 
 
-def _observed_orders(values: Array) -> Array:
-    """The last two; NaN if the changes switch sign where the last is largest."""
-    changes = values[-3:] - values[-4:-1]
+def _drift(values: Array, term: Array) -> Array:
+    """The last two changes in log₂ of the term's coefficient; NaN if that switches sign."""
+    changes = (values[-3:] - values[-4:-1]) / (term[-3:] - term[-4:-1])
     largest = abs(changes[-1]).argmax(axis=0)
     signs = np.sign(changes[:, largest, np.arange(largest.size)])
     sizes = signs * abs(changes).max(axis=1)

@@ -21,7 +21,7 @@ class Cost(NamedTuple):
 class Expected(NamedTuple):
     """What a method knows of its errors on one problem. Values alone can show an order by chance.
 
-    A term of order p shrinks by 2^p from one level to the next.
+    A term of order p shrinks by 2^p when the parts are doubled.
     """
 
     order: float  # of the method at its best
@@ -41,13 +41,18 @@ class Run:
 
 
 class Method(Protocol):
-    expected: Expected
+    """A run splits each step of the coarsest into `parts`, and has a mesh to match.
 
-    def cost(self, level: int) -> Cost:
+    The parts are 1, 2, 4, 8, …, or three quarters of those, which gives other nodes and times.
+    """
+
+    expected: Expected
+    half_levels: bool  # whether to try 3, 6, 12, … on the way, as a doubling costs so much
+
+    def cost(self, parts: int) -> Cost:
         """What a run will take, before anything is allocated."""
 
-    def run(self, level: int, shifted: bool = False) -> Run:
-        """Each level has twice the steps of the last. A shifted run has other nodes and times."""
+    def run(self, parts: int) -> Run: ...
 
     def neighbours(self, x: Array) -> Array:
         """States near each of the (m, points) states x, as (m, neighbours, points)."""

@@ -1,5 +1,6 @@
 """The one loop of `estimate`: run finer levels until the error is small enough, or cannot be."""
 
+from collections.abc import Iterator
 from itertools import count
 
 import numpy as np
@@ -8,7 +9,7 @@ from gsocp._core.errors import Array, GsocpError
 from gsocp._core.scheme import Function
 
 from .budget import LONGEST_RUN, Budget, OutOfTime
-from .judge import FEWEST_RUNS, Limit, judge, without
+from .judge import FEWEST_RUNS, Limit, is_doubling, judge, without
 from .method import Method, Run
 
 NEGLIGIBLE = 1e-3  # of the tolerance; a method may leave this much in a run, and not report it
@@ -19,47 +20,113 @@ class Refinement:
 
     Attributes:
         finest: The last run.
+        limit: At x0.
         obstacle: Why the tolerance was not met; empty if it was.
     """
 
     finest: Run
+    limit: Limit
 
     def __init__(
         self, method: Method, x0: Array, tolerance: float, max_steps: int | None, budget: Budget
     ) -> None:
         self._method, self._x0, self._tolerance = method, x0, tolerance
         self._max_steps, self._budget = max_steps, budget
-        self._initials: list[Function] = []
+        self._probes = self._with_neighbours(x0)
+        self._parts: list[int] = []  # of the runs that are judged
+        self._initials: dict[int, Function] = {}  # by their parts, with those of the cross-check
+        self._values: dict[int, Array] = {}  # the same at the probes
         self._unseen: list[float] = []  # at x0, in each run
-        self._limit: Limit | None = None  # at x0, once it is asked for
-        self._shifted: dict[int, Function] = {}  # by level
         self._checked: Array | None = None  # the orders with which the cross-check extrapolates
-        self.level = -1
-        budget.require(method.cost(0).memory, "fewer controls, matrices or dates")
+        budget.require(method.cost(1).memory, "fewer controls, matrices or dates")
         try:
             self.obstacle = self._refine()
         except OutOfTime:
-            if not self._initials:
+            if not self._parts:
                 raise
             self.obstacle = (
                 "the time ran out. Try a larger tolerance, or max_steps to lift the limit"
             )
-        if not self._initials:
+        if not self._parts:
             raise GsocpError(
                 "The values overflowed. Try rescaling terminal and running, or check discount."
             )
+        if self.obstacle:
+            self._judge()
 
     def at(self, x: Array) -> Limit:
         """The limit at (m, points) states, with every source of error counted."""
-        probes = np.concatenate([x[:, None], self._method.neighbours(x)], axis=1)
-        values = _read(self._initials, probes)
+        probes = self._with_neighbours(x)
+        return self._judged(x, {n: _read(initial, probes) for n, initial in self._initials.items()})
+
+    def message(self) -> str:
+        """How the value was reached, or why the tolerance was not."""
+        slowest = self.limit.orders.min()
+        how = "no steady order was seen"
+        if slowest < np.inf:
+            how = f"extrapolated at order {slowest:.2g}"
+        elif len(self._levels) < FEWEST_RUNS:
+            how = "there were too few runs to judge the error"
+        if self._checked is not None:
+            how += ", and checked against runs on other grids"
+        if not self.obstacle:
+            return f"converged; {how}"
+        sentences = f"not converged: {self.obstacle}; {how}", self._method.advice()
+        return ". ".join(filter(None, sentences))
+
+    def _refine(self) -> str:
+        for parts in self._ladder():
+            if parts > 1 and (obstacle := self._unaffordable(parts)):
+                break
+            run = self._run(parts)
+            if not np.isfinite(self._values[parts][0]).all():
+                self._parts = []  # as when a step is too long for a negative discount
+                continue
+            self.finest, self._checked = run, None
+            self._parts.append(parts)
+            self._unseen.append(run.unseen(self._x0).item())
+            if len(self._parts) < FEWEST_RUNS:
+                continue
+            self._judge()
+            if self.limit.error <= self._tolerance:
+                self._cross_check()
+            if self.limit.error <= self._tolerance:
+                return ""
+            if floor := self._floor():
+                return floor
+        if len(self._levels) >= FEWEST_RUNS:
+            self._cross_check()
+        return obstacle
+
+    def _ladder(self) -> Iterator[int]:
+        for level in count():
+            if self._method.half_levels and level > 1:
+                yield 3 * 2**level // 4
+            yield 2**level
+
+    @property
+    def _levels(self) -> Array:
+        """The parts of the runs that double them."""
+        parts = np.array(self._parts)
+        return parts[is_doubling(parts)]
+
+    def _run(self, parts: int) -> Run:
+        run = self._method.run(parts)
+        self._initials[parts], self._values[parts] = run.initial, _read(run.initial, self._probes)
+        return run
+
+    def _judge(self) -> None:
+        self.limit = self._judged(self._x0, self._values)
+
+    def _judged(self, x: Array, by_parts: dict[int, Array]) -> Limit:
+        values = np.array([by_parts[n] for n in self._parts])
         noise = self._rounding(values[-1]) + NEGLIGIBLE * self._tolerance
-        found = judge(values, self._method.expected, noise)
+        found = judge(values, np.array(self._parts, float), self._method.expected, noise)
         error = found.error
         if self._checked is not None:
-            levels = range(self.level - self._checked.size, self.level + 1)
-            others = _read([self._shifted[level] for level in levels], probes)
-            gap = without(self._checked, others)[-1] - without(self._checked, values)[-1]
+            levels = self._levels[-self._checked.size - 1 :]
+            gaps = np.array([by_parts[3 * n // 4] - by_parts[n] for n in levels])
+            (gap,) = without(self._checked, gaps, levels)
             error = np.maximum(error, 2 * abs(gap).max(axis=0))  # both may err on the same side
         value = found.value.clip(*self.finest.bounds)
         if len(values) >= FEWEST_RUNS:  # runs that blow up have no value to show
@@ -69,68 +136,23 @@ class Refinement:
             value = np.where(exploding & np.isinf(error), np.nan, value)
         return found._replace(value=value, error=error + self.finest.unseen(x))
 
-    def message(self) -> str:
-        """How the value was reached, or why the tolerance was not."""
-        slowest = self.limit.orders.min()
-        how = "no steady order was seen"
-        if len(self._initials) < FEWEST_RUNS:
-            how = "there were too few runs to judge the error"
-        elif slowest < np.inf:
-            how = f"extrapolated at order {slowest:.2g}"
-        if self._checked is not None:
-            how += ", and checked against runs on other grids"
-        if not self.obstacle:
-            return f"converged; {how}"
-        sentences = f"not converged: {self.obstacle}; {how}", self._method.advice()
-        return ". ".join(filter(None, sentences))
-
-    def _refine(self) -> str:
-        for level in count():
-            if level and (obstacle := self._unaffordable(level)):
-                break
-            run = self._method.run(level)
-            if not np.isfinite(run.initial(self._x0)).all():
-                self._initials = []  # as when a step is too long for a negative discount
-                continue
-            self.finest, self.level, self._checked = run, level, None
-            self._initials.append(run.initial)
-            self._unseen.append(run.unseen(self._x0).item())
-            self._limit = None
-            if len(self._initials) < FEWEST_RUNS:
-                continue
-            if self.limit.error <= self._tolerance:
-                self._cross_check()
-            if self.limit.error <= self._tolerance:
-                return ""
-            if floor := self._floor():
-                return floor
-        if len(self._initials) >= FEWEST_RUNS:
-            self._cross_check()
-        return obstacle
-
-    @property
-    def limit(self) -> Limit:
-        """The limit at x0."""
-        if self._limit is None:
-            self._limit = self.at(self._x0)
-        return self._limit
-
     def _cross_check(self) -> None:
-        """Agreement alone is no evidence, since each run has the nodes and times of the last."""
+        """Agreement alone is no evidence, since each level has the nodes and times of the last."""
         if self.limit.steady or self._checked is not None:
             return
         orders = self.limit.orders[self.limit.orders < np.inf]
-        for level in range(self.level - orders.size, self.level + 1):
-            if level not in self._shifted:
-                self._shifted[level] = self._method.run(level, shifted=True).initial
-        self._checked, self._limit = orders, None
+        for parts in (3 * self._levels[-orders.size - 1 :] // 4).tolist():
+            if parts not in self._initials:
+                self._run(parts)
+        self._checked = orders
+        self._judge()
 
-    def _unaffordable(self, level: int) -> str:
-        cost = self._method.cost(level)
+    def _unaffordable(self, parts: int) -> str:
+        cost = self._method.cost(parts)
         if self._max_steps:
             too_long = cost.steps > self._max_steps
         else:
-            too_long = cost.seconds > LONGEST_RUN and level >= FEWEST_RUNS
+            too_long = cost.seconds > LONGEST_RUN and parts > 2 ** (FEWEST_RUNS - 1)
         if too_long:
             return "the budget ran out. Try a larger tolerance, or a larger max_steps"
         if cost.memory > self._budget.memory:
@@ -151,7 +173,9 @@ class Refinement:
     def _rounding(self, values: Array) -> Array:
         return self._method.expected.rounding * abs(values).max(axis=0)
 
+    def _with_neighbours(self, x: Array) -> Array:
+        return np.concatenate([x[:, None], self._method.neighbours(x)], axis=1)
 
-def _read(functions: list[Function], probes: Array) -> Array:
-    states = probes.reshape(len(probes), -1)
-    return np.reshape([function(states) for function in functions], (-1, *probes.shape[1:]))
+
+def _read(function: Function, probes: Array) -> Array:
+    return function(probes.reshape(len(probes), -1)).reshape(probes.shape[1:])

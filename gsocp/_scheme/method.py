@@ -5,6 +5,7 @@ of the controls grow as well, so that every source of error shows in the sequenc
 """
 
 from functools import cached_property
+from math import ceil, log2
 
 import numpy as np
 
@@ -52,6 +53,8 @@ class Suited(AnyFamily):
 
 
 class SchemeMethod:
+    half_levels = False
+
     def __init__(
         self,
         survey: Survey,
@@ -82,17 +85,19 @@ class SchemeMethod:
         self.expected = self._expected()
         self._bend = 0.0
 
-    def cost(self, level: int) -> Cost:
+    def cost(self, parts: int) -> Cost:
         step, m = self._step, self._model.dimension
-        steps, nodes = step.steps * 2**level, self._nodes * 1.5 ** (m * level)
+        steps, nodes = step.steps * parts, self._nodes * 1.5 ** (m * log2(parts))
         repeats = self._survey.equation.steady and matrix_bytes(step, nodes) < LARGEST_MATRIX
+        # Fitted to timings: nanoseconds for each weight, and 0.3 ms for a step's calls of numpy.
         seconds = steps * (nodes * step.weights_per_node * (1e-9 if repeats else 3e-9) + 3e-4)
         kept = min(steps, 2 * _KEPT) + 2 * len(self._model.dates)
         return Cost(steps, seconds, 2 * sweep_bytes(nodes, kept, m))
 
-    def run(self, level: int, shifted: bool = False) -> Run:
-        # A shifted run's errors in time and space stand in another ratio, at equal cost.
-        parts, finer = (3 * 2**level // 4, 1.37) if shifted else (2**level, 1.0)
+    def run(self, parts: int) -> Run:
+        level = ceil(log2(parts))
+        # Between two levels, the errors in time and space stand in another ratio, at equal cost.
+        finer = 1.0 if parts == 2**level else 1.37
         layout, model = self._layout(parts, level // 3), self._model
         mesh = self._mesh(layout, level, finer * np.sqrt(parts))
         # Three states allow only meshes so coarse that a blur would be the main error.

@@ -82,7 +82,7 @@ def _suspects(signal: Array, floor: Array) -> list[tuple[int, int, int]]:
     calm = np.fmin(pairs[..., :-9], pairs[..., 9:])  # four and five samples away
     stands_out = middle > CONTRAST * calm + floor
     peaks = stands_out & ~(middle <= pairs[..., 3:-6]) & ~(middle < pairs[..., 6:-3])
-    places = np.argwhere(peaks)
+    places = np.transpose(np.unravel_index(np.flatnonzero(peaks), peaks.shape))  # argwhere is slow
     if len(places) > _MOST_WINDOWS:
         strength = middle[peaks] / np.nanmax(signal, axis=(1, 2))[places[:, 0]]
         places = places[strength.argsort()[-_MOST_WINDOWS:]]

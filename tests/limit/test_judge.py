@@ -10,16 +10,18 @@ from gsocp._limit.refine import Refinement
 
 H = 0.5 ** np.arange(6)
 N = 16 / H
+HALVES = np.array([1.0, 2, 3, 4, 6])
 TERMS = [(2.0,), (1.0,), (1.0, 2.0), (2.0, 1.0), (0.5,), (0.5, 1.0)]
 SECOND = Expected(2, dict.fromkeys(TERMS, 0.04), None, np.inf, 1e-12)
 FIRST = Expected(1, {(1.0,): 0.02, (0.5,): 0.1, (1.0, 0.5): 0.1}, 0.5, 0.1, 1e-12)
 
 
-def judged(errors, expected=SECOND, beside=None):
+def judged(errors, expected=SECOND, beside=None, parts=1 / H):
     """With two neighbours, whose errors are the same unless they are given."""
     beside = errors if beside is None else beside
     with np.errstate(all="ignore"):
-        return judge(7 + np.transpose([[errors, beside, beside]]), expected, np.array([1e-12]))
+        values = 7 + np.transpose([[errors, beside, beside]])
+        return judge(values, parts[: len(values)], expected, np.array([1e-12]))
 
 
 @pytest.mark.parametrize(
@@ -71,6 +73,17 @@ def test_a_kink_that_no_noise_smooths_may_fade_at_order_one_quarter():
     assert unwary.error < wary.error
 
 
+def test_half_levels_show_the_second_order_sooner():
+    found = judged(3 / HALVES**2 + 1 / HALVES**3, parts=HALVES)
+    assert found.orders.min() == 2
+    assert abs(found.value - 7) <= found.error < 0.03
+
+
+@pytest.mark.parametrize("order", [0.5, 1, 1.5, 2.5])
+def test_half_levels_take_no_other_order_for_the_second(order):
+    assert judged(HALVES**-order, parts=HALVES).error == np.inf
+
+
 def test_only_a_plain_first_order_needs_no_cross_check():
     plain, bent = (judged((3 / N + c / N**2)[:4], FIRST) for c in (1, 40))
     assert plain.orders.min() == bent.orders.min() == 1
@@ -80,16 +93,16 @@ def test_only_a_plain_first_order_needs_no_cross_check():
 class Scripted:
     """A method whose runs give what they are told to."""
 
-    expected = SECOND
+    expected, half_levels = SECOND, False
 
     def __init__(self, usual, shifted=None, unseen=0.0):
-        self.values, self.unseen = {False: usual, True: shifted or usual}, unseen
+        self.usual, self.shifted, self.unseen = usual, shifted or usual, unseen
 
-    def cost(self, level):
-        return Cost(2**level, 0, 0)
+    def cost(self, parts):
+        return Cost(parts, 0, 0)
 
-    def run(self, level, shifted=False):
-        value = self.values[shifted](level)
+    def run(self, parts):
+        value = (self.usual if parts % 3 else self.shifted)(parts.bit_length() - 1)
         return Run(lambda x: value + 0 * x[0], lambda x: self.unseen + 0 * x[0], None)
 
     def neighbours(self, x):

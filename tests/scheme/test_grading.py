@@ -31,7 +31,7 @@ def test_hestons_model_has_a_steady_order_wherever_its_noise_dies(origin, unit):
 
     problem = replace(plain, drift=drift, diffusion=diffusion)
     result = gsocp.estimate(problem, [np.log(100), origin + unit * START], 0.04)
-    assert (result.converged, result.steps) == (True, 32)
+    assert (result.converged, result.steps) == (True, 24)
     assert result.message == "converged; extrapolated at order 2"  # so no cross-check was needed
     assert abs(result.value - 5.7851554) <= min(result.error, 0.015)
 
