@@ -85,6 +85,15 @@ def test_at_owns_up_where_the_drift_leads_off_the_mesh():
     assert (abs(values - norm.cdf(x - 5)) <= errors).all()
 
 
+def test_at_counts_what_the_end_of_the_mesh_cuts_off():
+    """An event keeps the mesh still, so from the region's edge the drift leads off it."""
+    problem = stated(lambda x: 1000 + x, (1, 1), drift=12, events={0.5: lambda x, after: after(x)})
+    result = gsocp.estimate(problem, 0, 1e-2)
+    x = np.linspace(*result.solution.region_at(0), 60)
+    values, errors = result.at(x)
+    assert (abs(values - (1012 + x)) <= errors).all()
+
+
 def test_at_on_an_absorbing_wall_is_its_reward():
     result = gsocp.estimate(stated(0, stopping=5, boundaries=(gsocp.Absorb(0, 2), None)), 1)
     assert result.at([0, 0.5])[0] == pytest.approx([2, 5])

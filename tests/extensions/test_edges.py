@@ -25,3 +25,12 @@ def test_derivatives_are_finite_where_a_bar_on_stopping_ends():
     slopes = gsocp.solve(problem, 0, 16).gradient_at(0, [1, 1.2])
     assert 0 <= slopes[0] < 1
     assert slopes[1] == pytest.approx(0, abs=1e-9)
+
+
+@pytest.mark.parametrize("gap", [1e-13, 1e-3])
+def test_close_events_happen_in_their_order(gap):
+    events = {0.5: lambda x, after: 2 * after(x), 0.5 + gap: lambda x, after: after(x) + 1}
+    problem = gsocp.Problem(horizon=1, volatility=(1, 1), terminal=1, events=events)
+    assert gsocp.solve(problem, 0, 4).value == pytest.approx(4)
+    for method in ("scheme", "differences"):
+        assert gsocp.estimate(problem, 0, method=method).value == pytest.approx(4)

@@ -1,5 +1,7 @@
 """The one rule, on sequences whose limit is 7, with what each method tells it to expect."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -131,3 +133,17 @@ def test_what_no_level_shows_is_added_to_the_error():
 def test_runs_that_blow_up_show_no_value():
     found = refined(Scripted(lambda level: 7 + (-1e4) ** level)).limit
     assert (np.isnan(found.value), found.error) == (True, np.inf)
+
+
+def test_an_extrapolated_value_keeps_within_its_known_bounds():
+    class Probability(Scripted):
+        def run(self, parts):
+            return replace(super().run(parts), bounds=(0, 1))
+
+    assert refined(Probability(lambda level: 4.0**-level - 1e-5)).limit.value == 0
+
+
+def test_a_lower_order_leaves_twice_the_doubt_in_a_term_of_the_same_size():
+    expected = SECOND._replace(expansions={(1.0,): 0.04, (2.0,): 0.04})
+    first, second = (judged((H / H[-1]) ** p, expected) for p in (1, 2))
+    assert [first.error, second.error] == pytest.approx([0.08, 0.04])

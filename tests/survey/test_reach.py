@@ -41,3 +41,14 @@ def test_a_counter_gets_the_values_that_events_give_it():
     events = dict.fromkeys([0.3, 0.6], lambda x, after: after([x[0], x[1] + 2.5]))
     problem = stated(0, gsocp.Covariances([[[1]]]), diffusion=[1, 0], events=events)
     assert surveyed(problem, [0, 1]).reach.values[1].tolist() == [1, 3.5, 6]
+
+
+def test_a_negative_discount_makes_the_tail_heavier():
+    plain, growing = (surveyed(stated(1, discount=rate), 0).tail for rate in (0, -20))
+    assert growing.beyond(6) / plain.beyond(6) == pytest.approx(np.exp(20))
+
+
+def test_a_jump_in_time_gets_a_date_and_no_shorter_steps():
+    found = surveyed(stated(0, running=lambda t, x, a: 1.0 * (t > 0.5)), 0).calendar
+    assert found.dates == pytest.approx([0, 0.5, 1])
+    assert [stretch.marks for stretch in found.stretches(4, 1)] == [(0, 0.5, 1)] * 2
