@@ -33,6 +33,7 @@ class Implicit:
         self._stops = may_stop and self._equation.stops
         self._nodes = self._stencil.mesh.nodes
         self._numbers = np.arange(self._nodes.size)
+        self._of_the_second = self._numbers + self._nodes.size  # choice, in the flat table
         walls = self._equation.model.walls_of(Absorb)
         self._absorbing = [wall for wall in walls if wall.touches(self._nodes).any()]
         self._reward: Array | None = None
@@ -105,7 +106,7 @@ class Implicit:
             return self._reply(offered, offered.min(axis=0).argmax(axis=0) * size + self._numbers)
         choices = offered.reshape(-1, size)
         if len(choices) == 2:  # several times quicker than argmax
-            return np.where(choices[1] > choices[0], self._numbers + size, self._numbers)
+            return np.where(choices[1] > choices[0], self._of_the_second, self._numbers)
         return choices.argmax(axis=0) * size + self._numbers
 
     def _reply(self, offered: Array, policy: Index) -> Index:

@@ -36,7 +36,7 @@ class March:
         plan, equation = self.plan, self._equation
         # The first runs are far from the limit anyway, and only show the order.
         leeway = LEEWAY * self.tolerance / equation.horizon * max(8 / self.parts, 1) ** 2
-        stencil = Stencil(self.mesh, plan.mirrors(self.mesh), equation.pairs)
+        stencil = Stencil(self.mesh, self.mesh.box == plan.mirrors, equation.pairs)
         choices = Choices(equation, stencil, leeway)
         if len(self.mesh.shape) > 1:
             return Splitting(choices, may_stop)

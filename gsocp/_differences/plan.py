@@ -3,6 +3,7 @@
 So a node that is on a break stays on it, and the error falls regularly enough to extrapolate.
 """
 
+from functools import cached_property
 from math import prod
 
 import numpy as np
@@ -79,12 +80,13 @@ class Plan:
             lines.append(Line(nodes, cuts, discrete=axis in self.survey.reach.values))
         return Mesh(lines, self.jumps and self._m > 1)
 
-    def mirrors(self, mesh: Mesh) -> Array:
-        """Whether each (low/high, m) end of a mesh reflects."""
+    @cached_property
+    def mirrors(self) -> Array:
+        """The box of the ends that reflect; infinite for the others."""
         mirrors = self.survey.reach.ends(End.ENTRANCE)
         for wall in self.equation.model.walls_of(Reflect):
             mirrors[wall.side, wall.axis] = wall.end.at
-        return mesh.box == mirrors
+        return mirrors
 
     def neighbours(self, x: Array) -> Array:
         """Along each axis, the edges about a cell to either side, which are nodes of every run."""

@@ -39,7 +39,7 @@ CASES = {
             boundaries=[(None, Absorb(135)), None],
         ),
         [100, 0.04],
-        5e-2,
+        1e-2,
         9.160,
         5e-3,
     ),
