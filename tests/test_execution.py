@@ -4,7 +4,9 @@ import subprocess
 import sys
 
 import nbformat
+import pytest
 from execution import SLOWEST, executed, turn
+from nbclient.exceptions import DeadKernelError
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook, new_output
 from pages import NOTEBOOKS, ROOT
 
@@ -36,6 +38,25 @@ def test_a_failing_cell_stops_the_build(tmp_path):
     result = build(tmp_path, "1 / 0")
     assert result.returncode != 0
     assert "ZeroDivisionError" in result.stderr
+
+
+def test_a_notebook_inherits_nothing_from_the_one_before(tmp_path):
+    code = (
+        "import os, sys, numpy\n"
+        "print(hasattr(numpy, 'mark'), 'gsocp' in sys.modules, os.listdir())\n"
+        "import gsocp\n"
+        "numpy.mark = open('file', 'w').close()"
+    )
+    nbformat.write(new_notebook(cells=[new_code_cell(code)]), tmp_path / "page.ipynb")
+    runs = [executed(tmp_path / "page.ipynb") for _ in range(2)]
+    assert [run.cells[0].outputs[0].text for run in runs] == ["False False []\n"] * 2
+
+
+def test_a_kernel_that_dies_is_reported(tmp_path):
+    cell = new_code_cell("import os; os._exit(1)")
+    nbformat.write(new_notebook(cells=[cell]), tmp_path / "page.ipynb")
+    with pytest.raises(DeadKernelError):
+        executed(tmp_path / "page.ipynb")
 
 
 def test_the_slowest_notebooks_exist_and_start_first():

@@ -10,6 +10,7 @@ from tempfile import TemporaryDirectory
 from typing import TYPE_CHECKING
 
 import nbformat
+from forked_kernels import Manager
 from nbclient import NotebookClient
 from nbformat import NotebookNode
 from nbformat.v4 import new_markdown_cell
@@ -28,17 +29,21 @@ FOLDING_TAGS = {"hide-input", "hide-cell", "remove-input", "remove-cell"}
 SOLUTION = "### Solution"
 MOST_KERNELS = 4  # each takes a few hundred megabytes
 # These start first, so that no core is left to finish one of them alone.
-SLOWEST = ("ledger", "witness", "blind_spots", "own_problem", "rates", "prices", "portfolio")
+SLOWEST = ("ledger", "blind_spots", "rates", "own_problem", "witness", "prices", "portfolio")
 # Imports and sympy make many objects that last, which Python would search for garbage too often.
 RARE_COLLECTION = "--IPKernelApp.exec_lines=__import__('gc').set_threshold(50_000)"
+# glibc would hand each large temporary array back to the system, and ask for it again in each step.
+KEEP_FREED_MEMORY = {"MALLOC_MMAP_THRESHOLD_": str(2**25), "MALLOC_TRIM_THRESHOLD_": str(2**28)}
 
 
 def executed(path: Path) -> NotebookNode:
     """Run one notebook from an empty folder, and return it with no trace of the run but outputs."""
     notebook = read(path)
     notebook.metadata = nbformat.from_dict(METADATA)
+    os.environ.update(KEEP_FREED_MEMORY | os.environ)
     client = NotebookClient(
         notebook,
+        kernel_manager_class=Manager,
         timeout=300,
         record_timing=False,
         coalesce_streams=True,

@@ -12,6 +12,7 @@ from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.rcsetup import cycler
+from matplotlib.ticker import NullLocator, ScalarFormatter
 from PIL import Image
 
 # Okabe and Ito's palette. Dashes and markers repeat what the colours say.
@@ -67,6 +68,13 @@ def styled(draw: Callable[_Arguments, _Result]) -> Callable[_Arguments, _Result]
     return wrapper
 
 
+class _PlainTicks(ScalarFormatter):
+    """Typeset only the common power of ten: a number looks the same as text, which is quicker."""
+
+    def __call__(self, x: float, pos: int | None = None) -> str:
+        return super().__call__(x, pos).removeprefix(r"$\mathdefault{").removesuffix("}$")
+
+
 class PanelFigure(Figure):
     """A figure that a notebook shows once, as one image a panel, so that a phone can stack them."""
 
@@ -107,7 +115,7 @@ def _small_png(image: Image.Image) -> bytes:
     palette = np.array(reduced.getpalette()).reshape(-1, 3)
     palette[abs(palette - _GRID_LEVEL).max(axis=1) <= 16] = _GRID_LEVEL
     reduced.putpalette(palette.ravel().tolist())
-    reduced.save(buffer, format="png", optimize=True)
+    reduced.save(buffer, format="png")
     return buffer.getvalue()
 
 
@@ -121,6 +129,9 @@ def panels(count: int = 1) -> tuple[PanelFigure, list[Axes]]:
     )
     grid = figure.add_gridspec(rows, columns)
     axes = [figure.add_subfigure(grid[index]).add_subplot() for index in range(count)]
+    for ax in axes:
+        ax.xaxis.set_major_formatter(_PlainTicks())
+        ax.yaxis.set_major_formatter(_PlainTicks())
     return cast(PanelFigure, figure), axes
 
 
@@ -128,6 +139,10 @@ def panels(count: int = 1) -> tuple[PanelFigure, list[Axes]]:
 def finish(ax: Axes, xlabel: str, ylabel: str, title: str = "") -> PanelFigure:
     """Label a panel, put its legend below it where it hides nothing, and return its figure."""
     ax.set(xlabel=xlabel, ylabel=ylabel, title=title)
+    for axis in ax.xaxis, ax.yaxis:
+        # Minor ticks are slow to lay out, and over two decades the major ones are enough.
+        if axis.get_scale() == "log" and np.ptp(np.log10(axis.get_view_interval())) > 2:
+            axis.set_minor_locator(NullLocator())
     panel = ax.figure
     handles, labels = ax.get_legend_handles_labels()
     panel.legends.clear()

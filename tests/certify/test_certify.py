@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 import sympy as sp
 from scipy.stats import norm
+from tqdm import tqdm
 
 import gsocp
 from gsocp import GsocpError, GsocpWarning, Interval
@@ -170,7 +171,8 @@ def test_a_spent_budget_gives_a_wider_enclosure_and_a_warning():
 
 
 @pytest.mark.parametrize("progress, shown", [(True, True), (False, False), (None, False)])
-def test_progress_is_shown_on_request(progress, shown, capsys):
+def test_progress_is_shown_on_request(progress, shown, capsys, monkeypatch):
+    monkeypatch.setattr("gsocp.symbolic._certify.tqdm", partial(tqdm, mininterval=0))  # if quick
     certify(problem(), 0, progress=progress)
     assert ("cells" in capsys.readouterr().err) == shown
 

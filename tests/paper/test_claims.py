@@ -14,7 +14,8 @@ import json
 import re
 import sys
 from collections import Counter
-from dataclasses import fields, is_dataclass
+from dataclasses import fields, is_dataclass, replace
+from functools import cache
 from importlib import import_module
 
 import pytest
@@ -35,9 +36,11 @@ def gather(listing):
 
 NEAR_MISSES = gather("NEAR_MISSES")
 CONTROLS = NEAR_MISSES | gather("CONTROLS")
+# Each check runs once, for its own test or for `gsocp verify`, whichever comes first.
+RUN_ONCE = tuple(replace(claim, check=cache(claim.check)) for claim in CLAIMS)
 
 
-@pytest.mark.parametrize("claim", CLAIMS, ids=lambda claim: claim.page)
+@pytest.mark.parametrize("claim", RUN_ONCE, ids=lambda claim: claim.page)
 def test_the_claim_holds(claim):
     evidence, passed = claim.check()
     assert passed is True, evidence
@@ -113,8 +116,8 @@ def test_a_missing_control_is_noticed(missing, statement):
     assert [claim.statement for claim in bare] == [statement]
 
 
-# In this file, so that it runs in the process that has cached the claims' experiments.
-def test_verify_passes_every_claim_with_the_documented_keys(capsys):
+def test_verify_passes_every_claim_with_the_documented_keys(capsys, monkeypatch):
+    monkeypatch.setattr("gsocp.paper.claims.CLAIMS", RUN_ONCE)
     status = main(["verify", "--json"])
     entries = json.loads(capsys.readouterr().out)
     assert [entry for entry in entries if entry["passed"] is not True] == []

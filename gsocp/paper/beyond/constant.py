@@ -57,6 +57,7 @@ def derived() -> dict[int, sp.Expr]:
     return {3: either_side[3], 4: sp.Max(either_side[4], from_below)}
 
 
+@cache
 def share(case: cases.Case, steps: int, order: int) -> float:
     """Return the largest error over L (T M_p)^(1/p) Δ^(1/2 − 1/p), which c_p must exceed."""
     scale = case.lipschitz * (case.moment(order) * steps ** (1 - order / 2)) ** (1 / order)

@@ -78,8 +78,8 @@ def values(solver):
 
 @pytest.mark.parametrize("name", FAULTS)
 def test_each_fault_changes_a_value_by_far_more_than_the_grid_does(name):
-    assert detectors.examine(no_fault).gap < detectors.TREE_TOLERANCE / 10
-    assert detectors.examine(FAULTS[name]).gap > 100 * detectors.TREE_TOLERANCE
+    assert detectors.planted_gap(no_fault) < detectors.TREE_TOLERANCE / 10
+    assert detectors.planted_gap(FAULTS[name]) > 100 * detectors.TREE_TOLERANCE
 
 
 def moves(noise, square):
@@ -131,7 +131,7 @@ def test_what_a_table_shows(name, number, sign):
 
 
 @pytest.mark.parametrize("number", [1, 2, 3])
-def test_the_eight_faults_that_pass_three_columns_pass_all_five(number):
+def test_the_eight_faults_that_pass_two_columns_pass_all_five(number):
     # The eight leave Table 1 alone, and change only the noise in the others.
     unseen = set(claims._IN_NOISE) & set(claims._BEYOND_HEAT)
     assert len(unseen) == 8

@@ -94,10 +94,13 @@ class Study(NamedTuple):
         return fitted_rate(self.steps, self.at_start), fitted_rate(self.steps, self.overall)
 
 
+_errors = cache(Case.errors)
+
+
 @cache
 def study(case: Case, steps: tuple[int, ...] = STEPS) -> Study:
     """Return the errors `at_start` and `overall` for each number of steps, and their `orders`."""
-    at_start, overall = zip(*map(case.errors, steps), strict=True)
+    at_start, overall = zip(*(_errors(case, n) for n in steps), strict=True)
     return Study(steps, at_start, overall)
 
 

@@ -40,7 +40,8 @@ class Profile:
             return np.sign(y) * np.interp(abs(y), knots[:, 0], 2 * tents.mean(axis=1))
         k = np.arange(1, np.sqrt(2 * _DECAY / remaining) + 1)
         sines = 4 / (np.pi * k**2) * np.sin(np.outer(k, kinks)).mean(axis=1)
-        return np.sin(y[..., None] * k) @ (sines * np.exp(-(k**2) * remaining / 2))
+        decayed = np.append(0, sines * np.exp(-(k**2) * remaining / 2))
+        return np.polynomial.polynomial.polyval(np.exp(1j * y), decayed).imag  # one sine a point
 
 
 def cantor(depth: int) -> tuple[float, ...]:

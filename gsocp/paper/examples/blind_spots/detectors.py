@@ -27,7 +27,7 @@ ROWS = {
     3: (tables.DEGENERATE_GH,),
 }
 GUARANTEED_ORDER = 1 / 4  # Remark 4.2
-TEST_STEPS = (8, 16, 32)
+TEST_STEPS = (8, 32)  # 16 would not move a fitted order, as it lies midway on a logarithmic axis
 LEAST_ORDER = 0.8  # of a scheme that should have order 1
 TREE_STEPS, TREE_TOLERANCE = 2, 1e-4
 _TREE_GRID = Grid(0.002, (-8, 8))  # fine enough for the kinks where the best control changes
@@ -186,7 +186,18 @@ class Findings(NamedTuple):
 
 
 @cache
+def planted_gap(fault: Fault) -> float:
+    """Return `tree_gap` for the solver with a fault in it."""
+    return tree_gap(planted(fault))
+
+
+def is_slow(fault: Fault) -> bool:
+    """Tell whether `examine` would find a slow problem, and stop at the first."""
+    errors = (case.errors(planted(fault)) for case in MANUFACTURED.values())
+    return any(not fitted_rate(TEST_STEPS, each) >= LEAST_ORDER for each in errors)
+
+
+@cache
 def examine(fault: Fault, steps: tuple[int, ...] = TEST_STEPS) -> Findings:
     """Plant a fault, fit its orders over these numbers of steps, and compare it with the tree."""
-    solver = planted(fault)
-    return Findings(orders(solver, steps), tree_gap(solver))
+    return Findings(orders(planted(fault), steps), planted_gap(fault))

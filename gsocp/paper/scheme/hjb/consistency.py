@@ -1,6 +1,7 @@
 """From one step of the scheme to the HJB equation, for any number of states and with h."""
 
 from dataclasses import replace
+from functools import cache
 
 import numpy as np
 import sympy as sp
@@ -67,6 +68,7 @@ def consistency_errors(equation: SymbolicProblem = TWO_STATES) -> Array:
     return np.array([error(Scheme(model, n, Trinomial())) for n in STEPS])
 
 
+@cache
 def betting(steps: int) -> tuple[float, float]:
     """The value of Σ a_n ΔB_n with a_n = ±1 chosen before ΔB_n, and chosen after it."""
     bet = Problem(

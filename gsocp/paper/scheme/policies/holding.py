@@ -9,7 +9,7 @@ from gsocp import GsocpError, Problem
 from gsocp._core.errors import Array
 from gsocp.paper.common.periodic import STEERING, STOPPING, period, spline, trinomial_scheme
 
-INTERVALS = (2, 4, 8, 16, 32)
+INTERVALS = (2, 8, 32)
 PROBLEMS = {"steering": STEERING, "stopping": STOPPING}
 # Nodes and fine steps. Stopping is decided within a distance of order √Δ of the kinks.
 RESOLUTION = {"steering": (128, 512), "stopping": (256, 2048)}
