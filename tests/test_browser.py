@@ -4,6 +4,7 @@ These tests skip without a browser or a built book, unless GSOCP_REQUIRE_BROWSER
 """
 
 import os
+import re
 import socket
 from functools import cache
 from pathlib import Path
@@ -11,7 +12,7 @@ from urllib.parse import unquote, urlsplit
 from urllib.request import url2pathname
 
 import pytest
-from bs4 import BeautifulSoup
+from bs4 import BeautifulSoup, SoupStrainer
 from chromium import NOT_FOUND, find_chromium
 from cross_references import mentions
 from playwright.sync_api import expect, sync_playwright
@@ -19,6 +20,12 @@ from playwright.sync_api import expect, sync_playwright
 SITE = Path(__file__).resolve().parents[1] / "_build" / "html"
 FRONT_PAGE = SITE / "book" / "index.html"
 PAGES = sorted((SITE / "book").rglob("*.html")) or [FRONT_PAGE]
+# No script runs long enough to repay optimising it, and nothing needs to be drawn quickly.
+FOR_BRIEF_VISITS = [
+    "--disable-gpu",
+    "--disable-software-rasterizer",
+    "--js-flags=--no-opt --no-maglev --min-semi-space-size=64",
+]
 
 FAULTS_IN_PAGE = """async () => {
   await window.MathJax?.startup?.promise;
@@ -41,21 +48,22 @@ def browser():
     if not FRONT_PAGE.exists():
         give_up("Browser test not run: the book is not built. Run make book first.")
     with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=executable)
+        yield playwright.chromium.launch(executable_path=executable, args=FOR_BRIEF_VISITS)
 
 
-@pytest.fixture
+@pytest.fixture(scope="module")
 def tab(browser):
+    """One tab for all the tests, since a new one costs as much as a page."""
     with browser.new_context(offline=True, viewport={"width": 375, "height": 800}) as context:
         yield context.new_page()
 
 
 @cache
 def anchors(path):
-    page = BeautifulSoup(path.read_text(encoding="utf-8"), "html.parser")
-    return {element["id"] for element in page.select("[id]")}
+    return set(re.findall(r'<[^<>]*\sid="([^"]+)"', path.read_text(encoding="utf-8")))
 
 
+@cache
 def is_broken(link):
     parts = urlsplit(link)
     if parts.scheme != "file":
@@ -65,8 +73,9 @@ def is_broken(link):
 
 
 def unlinked_mentions(path):
-    page = BeautifulSoup(path.read_text(encoding="utf-8"), "html.parser")
-    for element in page.select("head, nav, a, pre, code, .math, .statement-title, h1, h2, h3, h4"):
+    text = path.read_text(encoding="utf-8")
+    page = BeautifulSoup(text, "html.parser", parse_only=SoupStrainer("article"))
+    for element in page.select("nav, a, pre, code, .math, .statement-title, h1, h2, h3, h4"):
         element.extract()
     prose = " ".join(article.text for article in page.select("article"))
     return [f"not a link: {mention.label}" for mention in mentions(prose)]
@@ -74,11 +83,17 @@ def unlinked_mentions(path):
 
 def faults(tab, path):
     found = []
-    tab.on("requestfailed", lambda request: found.append(f"not loaded: {request.url}"))
-    tab.on("pageerror", lambda error: found.append(f"script error: {error}"))
+    listeners = {
+        "requestfailed": lambda request: found.append(f"not loaded: {request.url}"),
+        "pageerror": lambda error: found.append(f"script error: {error}"),
+    }
+    for event, listener in listeners.items():
+        tab.on(event, listener)
     tab.goto(path.as_uri())
     in_page = tab.evaluate(FAULTS_IN_PAGE)
-    links = tab.eval_on_selector_all("a[href]", "links => links.map((link) => link.href)")
+    links = tab.evaluate("[...document.querySelectorAll('a[href]')].map((link) => link.href)")
+    for event, listener in listeners.items():
+        tab.remove_listener(event, listener)
     found += unlinked_mentions(path)
     return found + in_page + [f"broken link: {link}" for link in links if is_broken(link)]
 

@@ -22,7 +22,7 @@ from pages import CHAPTERS, NOTEBOOKS, PAGES, read
 TAG = re.compile(r"\\tag\{([\w.]+\d[ab]?)\}")
 _NUMBER = r"(?:\d\.\d+|[1-9A-D])(?!\w|\.\d)"
 _MENTION = re.compile(
-    r"(?<![\w\]])(?P<equation>\((?:[2-6]\.[1-9]\d?|[HST]\d+[ab]?)\))"
+    r"(?<![\w\]])(?P<equation>\((?:[2-6]\.[1-9]\d?|[EHST]\d+[ab]?)\))"
     rf"|\b(?P<kind>Theorem|Proposition|Definition|Example|Remark|Lemma)"
     rf"(?:\s{_NUMBER}|s\s{_NUMBER}(?:(?:,|\sand|\sto)\s{_NUMBER})+)"
 )

@@ -7,6 +7,7 @@ from itertools import groupby
 
 from gsocp.paper.common.claim import Claim, Fault, Verdict
 from gsocp.paper.ledger import Entry
+from gsocp.paper.ledger_tex import typeset
 from gsocp.paper.statements import STATEMENTS, Standing, gravest, standing
 
 __all__ = ["contents", "findings", "legend", "listing", "summary", "tally"]
@@ -37,27 +38,24 @@ _PLURALS = {
     Fault.MISPRINT: "misprints",
 }
 
-# Claims are written in ASCII, for terminals.
-_SYMBOLS = {
-    r"(?<![A-Za-z])Delta\b|\bdt\b": "Δ",
-    r"\bepsilon\b": "ε",
-    r"\bsigma\b": "σ",
-    r"\bxi\b": "ξ",
-    r"\bpi\b": "π",
-    r"\bkappa\b": "κ",
-    r"\bsqrt\(Δ\)": "√Δ",
-    r"\bsqrt\b": "√",
-    r"\*\*": "^",
-    r"(?<=\w)\*(?=[\w(])": " ",
-    "<B>": "⟨B⟩",
-    r"\bIto\b": "Itô",
-    r"\bHoelder\b": "Hölder",
-    r"(?<=\b[gX])''": "″",
-    r"(?<=\b[gX])'": "′",
-    "<=": "≤",
-    ">=": "≥",
-    "!=": "≠",
-    " - ": " − ",
+# JupyterLab spells an anchor as its heading is spelled. These are not just a capital and a slug.
+_HEADINGS = (
+    "A misprint in the HJB equation",
+    "G-Brownian motion",
+    "Step 2: one step on a smooth function",
+    "Step 5: the best smoothing",
+    "The Euler scheme",
+    "The first idea: keep the slack",
+    "The G-normal law",
+    "The Gauss-Hermite family",
+    "The Gauss–Hermite row",
+    "The other half of part (ii)",
+    "The second idea: penalise the variance",
+    "Which rate does a family get?",
+)
+_ANCHORS = {
+    re.sub(r"[^\w-]", "", anchor.lower()): anchor
+    for anchor in (heading.replace(" ", "-") for heading in _HEADINGS)
 }
 
 
@@ -69,15 +67,6 @@ class Markdown(str):
 
     def _repr_markdown_(self) -> str:
         return str(self)
-
-
-def typeset(text: str) -> str:
-    """Turn the plain text of a claim or its evidence into Markdown."""
-    for pattern, symbol in _SYMBOLS.items():
-        text = re.sub(pattern, symbol, text)
-    text = re.sub(r"([*<\[\]$])", r"\\\1", text)
-    text = re.sub(r"\^(?:\(([^()]*)\)|(\d+(?:\.\d+)?))", r"<sup>\1\2</sup>", text)
-    return re.sub(r"_(\w+)", r"<sub>\1</sub>", text)
 
 
 def link(claim: Claim) -> str:
@@ -201,4 +190,4 @@ def _standing_tag(verdict: Standing) -> str:
 
 def _address(place: str) -> str:
     page, _, anchor = place.partition("#")
-    return f"../{page}.ipynb#{anchor}"
+    return f"../{page}.ipynb#{_ANCHORS.get(anchor, anchor.capitalize())}"

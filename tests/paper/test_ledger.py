@@ -7,7 +7,6 @@ from pathlib import Path
 
 import nbformat
 import pytest
-from markdown_it import MarkdownIt
 
 from gsocp import GsocpError
 from gsocp.paper import ledger, ledger_text, statements
@@ -162,12 +161,30 @@ def test_the_list_of_findings_follows_the_claims():
 
 
 @pytest.mark.parametrize(
-    ("text", "html"),
+    ("text", "markdown"),
     [
-        ("C Delta^(1/4) and s**2", "C Δ<sup>1/4</sup> and s<sup>2</sup>"),
-        ("v_Delta - g, epsilon >= sqrt(dt)", "v<sub>Δ</sub> − g, ε ≥ √Δ"),
-        ("a* and a*, [0, 1](x) <y>", "a* and a*, [0, 1](x) &lt;y&gt;"),
+        ("C Delta^(1/4) and s**2", r"$C \Delta^{1/4}$ and $s^2$"),
+        ("v_Delta - g, epsilon >= sqrt(dt)", r"$v_\Delta - g$, $\varepsilon \ge \sqrt{\Delta}$"),
+        ("A law has a mean, and a is in A.", "A law has a mean, and $a$ is in $A$."),
+        ("Ito's (3.6), (H1), Theorem A (i)", "Itô's (3.6), (H1), Theorem A (i)"),
+        ("dX = d<B> - dt to 4.8e-04", r"$dX = \,d\langle B\rangle - dt$ to $4.8 \times 10^{-4}$"),
+        ("a* and |x| in [-1, 1] <here>", r"$a^\ast$ and $\lvert x\rvert$ in \[−1, 1\] \<here>"),
     ],
 )
-def test_plain_text_survives_markdown(text, html):
-    assert MarkdownIt().renderInline(ledger_text.typeset(text)) == html
+def test_formulas_become_tex_and_words_do_not(text, markdown):
+    assert ledger_text.typeset(text) == markdown
+
+
+def test_no_formula_on_the_ledger_page_is_left_as_text():
+    words = re.sub(r"\$.*?\$|\]\(\S*|<\S[^>]*>", "", shown("reference/ledger"))
+    assert re.findall(r".{,20}(?:[=^_]|\b(?:Delta|epsilon|sqrt|xi)\b).{,20}", words) == []
+
+
+def test_the_ledgers_links_name_headings_as_jupyterlab_does():
+    links = set(
+        re.findall(r"\]\(\.\./(\S+)\.ipynb#((?:[^()\s]|\(\w*\))+)\)", shown("reference/ledger"))
+    )
+    assert len(links) > 50
+    for page, anchor in links:
+        headings = re.findall(r"^#+ (.+)", prose(page), re.MULTILINE)
+        assert anchor in [heading.replace(" ", "-") for heading in headings], "see _HEADINGS"

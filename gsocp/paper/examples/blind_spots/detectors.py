@@ -30,7 +30,7 @@ GUARANTEED_ORDER = 1 / 4  # Remark 4.2
 TEST_STEPS = (8, 32)  # 16 would not move a fitted order, as it lies midway on a logarithmic axis
 LEAST_ORDER = 0.8  # of a scheme that should have order 1
 TREE_STEPS, TREE_TOLERANCE = 2, 1e-4
-_TREE_GRID = Grid(0.002, (-8, 8))  # fine enough for the kinks where the best control changes
+_TREE_GRID = Grid(0.002, (-1.5, 1.5))  # fine enough for the kinks where the best control changes
 
 
 class Sign(StrEnum):

@@ -51,7 +51,7 @@ CLAIMS = (
         statement="Definition 3.1",
         claim="An admissible control takes values in a compact set and does not see the future.",
         verdict=Verdict.CITED,
-        page="scheme/hjb#definition-3-1",
+        page="scheme/hjb#the-problem",
         check=peeking_pays,
     ),
     Claim(

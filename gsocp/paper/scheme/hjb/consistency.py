@@ -6,7 +6,7 @@ from functools import cache
 import numpy as np
 import sympy as sp
 
-from gsocp import Problem, Trinomial, solve
+from gsocp import Grid, Problem, Trinomial, solve
 from gsocp._core.errors import Array
 from gsocp._core.model import Model
 from gsocp._core.scheme import Scheme
@@ -79,5 +79,6 @@ def betting(steps: int) -> tuple[float, float]:
         controls=[-1.0, 1.0],
     )
     one_peek = replace(bet, horizon=1 / steps, terminal=abs)
-    before, after = (solve(p, 0, n, family=Trinomial()) for p, n in ((bet, steps), (one_peek, 1)))
+    before = solve(bet, 0, steps, family=Trinomial(), grid=Grid(steps**-0.5))
+    after = solve(one_peek, 0, 1, family=Trinomial())
     return before.value, steps * after.value
