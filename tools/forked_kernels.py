@@ -21,7 +21,10 @@ LIBRARIES = [
     "matplotlib.pyplot",
     "scipy.interpolate",
     "scipy.ndimage",
-    "sympy",
+    "sympy.codegen.ast",
+    "sympy.physics.units",  # which simplify imports, like the next
+    "sympy.tensor.tensor",
+    "tqdm",
     # multiprocessing imports the running program again in each child.
     "jupyter_book.cli.main",
     "nbclient",

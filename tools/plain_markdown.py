@@ -8,6 +8,7 @@
 | `[Peng (2019)](../references.bib#peng2019)` | a citation                           |
 | `\\tag{3.6}` in a displayed formula          | the anchor `#equation-3-6`           |
 | `(3.6)` or `Theorem 4.1` in the text        | a link to that equation or box       |
+| `[checks](#Heading 'theorem-4-1')`          | a link to that box on the same page  |
 
 Keep each formula in a box on one line: JupyterLab would typeset the ">" that starts the next.
 """
@@ -26,6 +27,7 @@ from sphinx.transforms import SphinxTransform
 
 CITATION = re.compile(r"\[[^\[\]]+\]\([./]*references\.bib#([\w-]+)\)")
 HEADING_LINK = re.compile(r"(\]\((?:[\w./-]+\.ipynb)?#)((?:[^()\s]|\([^()\s]*\))+)\)")
+TITLED_LINK = re.compile(r"\]\(#\S+ '([\w-]+)'\)")
 LINKS = (nodes.reference, addnodes.pending_xref)
 NOT_PROSE = (*LINKS, nodes.title, nodes.literal, nodes.math, nodes.FixedTextElement, nodes.Special)
 
@@ -36,6 +38,7 @@ def cite(app: Sphinx, docname: str, source: list[str]) -> None:
 
 def respell_anchors(app: Sphinx, docname: str, source: list[str]) -> None:
     """Turn JupyterLab's anchors of headings into the site's."""
+    source[0] = TITLED_LINK.sub(r"](#\1)", source[0])
     source[0] = HEADING_LINK.sub(lambda link: f"{link[1]}{slug(link[2])})", source[0])
 
 

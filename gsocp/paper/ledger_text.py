@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 from itertools import groupby
 
 from gsocp.paper.common.claim import Claim, Fault, Verdict
-from gsocp.paper.ledger import Entry
+from gsocp.paper.ledger import Entry, section
 from gsocp.paper.ledger_tex import typeset
 from gsocp.paper.statements import STATEMENTS, Standing, gravest, standing
 
@@ -53,6 +53,12 @@ _HEADINGS = (
     "The second idea: penalise the variance",
     "Which rate does a family get?",
 )
+_SECTIONS: dict[float, str] = {
+    2: "Section-2:-preliminaries",
+    3: "Section-3:-the-scheme",
+    4: "Section-4:-the-rate",
+    5: "Section-5:-the-examples",
+}
 _ANCHORS = {
     re.sub(r"[^\w-]", "", anchor.lower()): anchor
     for anchor in (heading.replace(" ", "-") for heading in _HEADINGS)
@@ -114,11 +120,11 @@ def contents(claims: Iterable[Claim]) -> Markdown:
         links = [f"[proof]({_address(statement.proved)})"] if statement.proved else []
         if worst := gravest(group):
             links.append(f"[correction]({link(worst)})")
-        links.append(f"[checks](#{_anchor(name)})")
+        links.append(f"[checks](#{_SECTIONS[section(name)]} '{_anchor(name)}')")
         cells = [
             f"[{name}]({_address(statement.stated)})",
             typeset(statement.says),
-            f"{_standing_tag(standing(group))} {typeset(statement.note)}".rstrip(),
+            "<br>".join(filter(None, [_standing_tag(standing(group)), typeset(statement.note)])),
             " ".join(links),
         ]
         lines.append(f"| {' | '.join(cells)} |")

@@ -185,6 +185,8 @@ def test_the_ledgers_links_name_headings_as_jupyterlab_does():
         re.findall(r"\]\(\.\./(\S+)\.ipynb#((?:[^()\s]|\(\w*\))+)\)", shown("reference/ledger"))
     )
     assert len(links) > 50
-    for page, anchor in links:
+    within = re.findall(r"\[checks\]\(#(\S+) '", shown("reference/ledger"))
+    assert len(within) == len(statements.STATEMENTS)
+    for page, anchor in links | {("reference/ledger", anchor) for anchor in within}:
         headings = re.findall(r"^#+ (.+)", prose(page), re.MULTILINE)
         assert anchor in [heading.replace(" ", "-") for heading in headings], "see _HEADINGS"
