@@ -7,7 +7,8 @@ package for a chapter, with its experiments and its `CLAIMS`. What several chapt
 `example_problems` states Examples 5.1 to 5.3, and `printed` holds the figures of Tables 1 to 3.
 `tables` recomputes them, with the grids that `fit` found for Table 3, and `export` and `figures`
 present the result. `claims` gathers the chapters' claims, `ledger` runs them, `statements`
-gives each statement one verdict from them, and `ledger_text` words the outcome.
+gives each statement one verdict from them, and `ledger_text` words the outcome, with its
+formulas set by `ledger_tex`.
 """
 
 from gsocp._core.errors import GsocpError as _GsocpError

@@ -135,6 +135,6 @@ def test_ctrl_c_stops_the_run_and_leaves_no_half_json(verify):
 
 
 def test_the_real_ledger_from_a_shell():
-    command = [sys.executable, "-m", "gsocp", "verify", "--json", "Example 5.3"]
+    command = [sys.executable, "-m", "gsocp", "verify", "--json", "Example 3.6"]
     entries = json.loads(subprocess.check_output(command))
-    assert {(entry["statement"], entry["passed"]) for entry in entries} == {("Example 5.3", True)}
+    assert {(entry["statement"], entry["passed"]) for entry in entries} == {("Example 3.6", True)}

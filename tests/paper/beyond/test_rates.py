@@ -112,7 +112,7 @@ def test_rare_jumps_meet_the_hypotheses(k):
 
 
 def test_longer_jumps_would_not_change_the_clock():
-    longer = cases.clock(2, 4, 8, 16, 32, 64, 128)
+    longer = cases.clock(2, 4, 8, 16, 32, 64)  # with 1024 steps, the last one leaps past the region
     assert longer.errors(1024) == pytest.approx(cases.HEAVY_CLOCK.errors(1024), rel=1e-4)
 
 

@@ -13,6 +13,8 @@ from gsocp.paper.common import runs
 from gsocp.paper.examples.blind_spots import claims, detectors
 from gsocp.paper.examples.blind_spots.detectors import Sign
 from gsocp.paper.examples.blind_spots.faults import FAULTS, no_fault, planted
+from gsocp.paper.printed import ERROR_FORMAT, STEPS
+from gsocp.paper.tables import Entry
 
 
 def scaled(name, factor):
@@ -131,11 +133,15 @@ def test_what_a_table_shows(name, number, sign):
 
 
 @pytest.mark.parametrize("number", [1, 2, 3])
-def test_the_eight_faults_that_pass_two_columns_pass_all_five(number):
+def test_the_eight_faults_that_pass_two_columns_pass_the_other_three(number):
     # The eight leave Table 1 alone, and change only the noise in the others.
     unseen = set(claims._IN_NOISE) & set(claims._BEYOND_HEAT)
     assert len(unseen) == 8
-    assert {detectors.table_sign(planted(FAULTS[name]), number) for name in unseen} == {"–"}
+    for name in unseen:
+        errors = detectors.table_errors(planted(FAULTS[name]), number, STEPS[2:])
+        for row, ours in zip(detectors.ROWS[number], errors, strict=True):
+            for printed, error in zip(row.printed.errors[2:], ours, strict=True):
+                assert Entry("", printed, error, ERROR_FORMAT).agrees(row.tolerance), name
 
 
 @pytest.mark.parametrize("name", ["volatilities swapped", "Δ for √Δ", "σ² for σ", "next time in σ"])
