@@ -19,6 +19,8 @@ def short(text: str) -> str:
 def shorten_arguments(app: Sphinx, kind: str, name: str, *rest: object) -> None:
     types = app.env.temp_data.get("annotations", {}).get(name, {})
     types.update({argument: short(text) for argument, text in types.items()})
+    if re.search(r"\bAny\b", types.get("return", "")):  # the docstring says more
+        del types["return"]
 
 
 def shorten_attributes(app: Sphinx, *details: object) -> None:
