@@ -1,11 +1,12 @@
 """From one step of the scheme to the HJB equation, for any number of states and with h."""
 
 from dataclasses import replace
+from functools import cache
 
 import numpy as np
 import sympy as sp
 
-from gsocp import Problem, Trinomial, solve
+from gsocp import Grid, Problem, Trinomial, solve
 from gsocp._core.errors import Array
 from gsocp._core.model import Model
 from gsocp._core.scheme import Scheme
@@ -67,6 +68,7 @@ def consistency_errors(equation: SymbolicProblem = TWO_STATES) -> Array:
     return np.array([error(Scheme(model, n, Trinomial())) for n in STEPS])
 
 
+@cache
 def betting(steps: int) -> tuple[float, float]:
     """The value of Σ a_n ΔB_n with a_n = ±1 chosen before ΔB_n, and chosen after it."""
     bet = Problem(
@@ -77,5 +79,6 @@ def betting(steps: int) -> tuple[float, float]:
         controls=[-1.0, 1.0],
     )
     one_peek = replace(bet, horizon=1 / steps, terminal=abs)
-    before, after = (solve(p, 0, n, family=Trinomial()) for p, n in ((bet, steps), (one_peek, 1)))
+    before = solve(bet, 0, steps, family=Trinomial(), grid=Grid(steps**-0.5))
+    after = solve(one_peek, 0, 1, family=Trinomial())
     return before.value, steps * after.value
