@@ -20,6 +20,7 @@ from .shares import CORNERS, SPOT, exchanged, on_shares
 from .timing import Stopwatch
 
 LAST_RELEASE = "c629910"
+_TURNS = 3  # each version takes several, as a shared machine has slow spells
 _SPOTS = np.log(np.linspace(80, 120, 50))
 _PROGRAM = """
 import sys
@@ -69,12 +70,14 @@ def measure(watch: Stopwatch, other: str = LAST_RELEASE) -> Report:
             tree = Path(folder)
             subprocess.run(["tar", "-x"], cwd=tree, input=archive.stdout, check=True)
         for name in _cases():
-            (ours, peak), (theirs, their_peak) = (_measured(t, name, watch) for t in (ROOT, tree))
+            turns = [[_measured(t, name, watch) for t in (ROOT, tree)] for _ in range(_TURNS)]
+            (ours, peak), (theirs, their_peak) = np.min(turns, axis=0)
             times = [duration(ours), duration(theirs), figures(theirs / ours)]
             rows.append([name, *times, megabytes(peak), megabytes(their_peak)])
 
     once = lambda: gsocp.estimate(BUTTERFLY.problem, BUTTERFLY.x0, BUTTERFLY.accuracy)
-    one, fifty = watch.best(once), watch.best(lambda: once().at(_SPOTS))
+    turns = [[watch.best(once), watch.best(lambda: once().at(_SPOTS))] for _ in range(_TURNS)]
+    one, fifty = np.min(turns, axis=0)
     spots = [
         "Butterfly at 50 spots",
         duration(fifty),

@@ -79,6 +79,7 @@ def measure(watch: Stopwatch) -> Report:
         "QuantLib, differences + Richardson": blind,
         "QuantLib, specialised": special,
     }
-    standing = compared(known.score, tuned.score, "QuantLib's differences at their best setting")
+    standing = compared(known.score, blind.score, "QuantLib's differences with extrapolation")
+    standing += "; " + compared(known.score, special.score, "its specialised engine")
     verdict = [["American put", duration(known.seconds), standing]]
     return Report(verdict, {"american": f"{results(entries)}\n\nThe reference is {exact:.6f}."})
