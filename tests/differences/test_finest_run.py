@@ -68,3 +68,8 @@ def test_nature_weighs_a_covariance_against_the_variances(variance, chosen):
     matrices = [[[1, 0.8], [0.8, 1]], [[variance, 0], [0, variance]]]
     problem = stated(lambda x: (x[0] + x[1]) ** 2, Covariances(matrices))
     assert finest(problem, [0, 0]).volatility_at(0.5, [0, 0]).tolist() == matrices[chosen]
+
+
+def test_on_a_straight_line_rounding_does_not_choose_the_volatility():
+    solution = finest(stated(lambda x: 3 + x), 0)
+    assert (solution.volatility_at(0.5, np.linspace(-2, 2, 50)) == 0.5).all()
