@@ -25,7 +25,7 @@ _CELLS = CELL, 0.8, 1.05  # in the survey's coordinate
 _FEWEST_CELLS = 1, 6, 4  # along an axis
 _STEPS = 4, 4, 3  # over the horizon
 _DEVIATIONS = 12, 5.5, 5  # the fewest that the mesh holds
-_MANY_STEPS = 64  # dates that force so many make the cells the main error, and cost more than nodes
+_MANY_STEPS = 64  # if dates force more, the error is in the cells, and halving them is cheap
 _SLIVER = 1e-6  # in the coordinate; rounding would grow in narrower cells, so they are not split
 
 

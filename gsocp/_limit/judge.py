@@ -108,8 +108,9 @@ def _extrapolated(
     """Two terms hide each other, so the first is removed on trial, and the last must then show."""
     before, after = without(orders[:-1], values, parts), without(orders, values, parts)
     halvings = np.log2(parts[-1] / parts[-3]) / 2  # from one run to the next
+    shifts = _coefficient_shifts(before, _term(orders, parts))
     # A lower order must show more exactly, as it lies nearer to the others.
-    misfit = abs(_drift(before, _term(orders, parts))) / halvings * expected.order / orders[-1]
+    misfit = abs(shifts) / halvings * expected.order / orders[-1]
     shows = (misfit < _MISFIT).all(axis=0)
     if not shows.any():
         return _unknown(after)
@@ -150,7 +151,7 @@ def _changes(values: Array) -> Array:
     return abs(values[1:] - values[:-1]).max(axis=1)
 
 
-def _drift(values: Array, term: Array) -> Array:
+def _coefficient_shifts(values: Array, term: Array) -> Array:
     """The last two changes in log₂ of the term's coefficient; NaN if that switches sign."""
     changes = (values[-3:] - values[-4:-1]) / (term[-3:] - term[-4:-1])
     largest = abs(changes[-1]).argmax(axis=0)
