@@ -50,11 +50,8 @@ def linear_equation_passes(name: str = "high volatility ignored") -> Outcome:
 
 def all_are_caught(faults: Mapping[str, Fault] = FAULTS, sound: Fault = no_fault) -> Outcome:
     """Check that our own checks object to every fault, and not to the solver as it is."""
-    at_order_one = [fault for fault in faults.values() if not detectors.is_slow(fault)]
-    by_order = len(faults) - len(at_order_one)
-    caught = by_order + sum(
-        not detectors.planted_gap(fault) <= detectors.TREE_TOLERANCE for fault in at_order_one
-    )
+    findings = [detectors.examine(fault) for fault in faults.values()]
+    caught, by_order = sum(f.caught for f in findings), sum(bool(f.slow) for f in findings)
     passes = not detectors.examine(sound).caught
     return Outcome(
         f"The checks object to {caught} of {len(faults)} planted faults. For {by_order} of them a "

@@ -191,12 +191,6 @@ def planted_gap(fault: Fault) -> float:
     return tree_gap(planted(fault))
 
 
-def is_slow(fault: Fault) -> bool:
-    """Tell whether `examine` would find a slow problem, and stop at the first."""
-    errors = (case.errors(planted(fault)) for case in MANUFACTURED.values())
-    return any(not fitted_rate(TEST_STEPS, each) >= LEAST_ORDER for each in errors)
-
-
 @cache
 def examine(fault: Fault, steps: tuple[int, ...] = TEST_STEPS) -> Findings:
     """Plant a fault, fit its orders over these numbers of steps, and compare it with the tree."""
