@@ -4,6 +4,8 @@ A step is the v for which  lead · v − known = max opt (weights · features(v)
 iteration solves it: fix a choice at every node and solve the tridiagonal system; then take the best
 choice for that solution, and repeat. Stopping and absorption are choices too, with no weights and a
 reward that makes v equal to what they pay.
+
+A table is (4, laws, choices, nodes): the weights below, above and at each node, and the reward.
 """
 
 from collections.abc import Iterator
@@ -37,15 +39,17 @@ class Implicit:
         walls = self._equation.model.walls_of(Absorb)
         self._absorbing = [wall for wall in walls if wall.touches(self._nodes).any()]
         self._reward: Array | None = None
-        self._source: Array | None = None  # of the table
+        self._source: Array | None = None  # the choices that were last extended by stopping
 
     def steps(self, times: list[float], earliest: float, values: Array) -> Iterator[Array]:
         """The values at each time after the first. No function is read before `earliest`."""
         older = values
         for n in range(1, len(times)):
             dt, t = times[n - 1] - times[n], max(times[n], earliest)
+            # To the step before. With 0, the formula is Euler's.
             ratio = dt / (times[n - 2] - times[n - 1]) if n > self._euler_steps else 0.0
-            change, older = values - older, values
+            change = values - older
+            older = values
             lead = (1 + 2 * ratio) / (1 + ratio) / dt
             known = lead * values + ratio**2 / (1 + ratio) / dt * change
             values = self.solve(t, lead, known, values + ratio * change)
@@ -86,7 +90,7 @@ class Implicit:
         if not (self._stops or self._absorbing):
             return source
         if source is not self._source:
-            stopping = np.zeros_like(source[:, :, : self._stops])
+            stopping = np.zeros_like(source[:, :, : 1 if self._stops else 0])
             self._source, self._extended = source, np.concatenate([source, stopping], axis=2)
         table = self._extended
         for wall in self._absorbing:
@@ -117,4 +121,7 @@ class Implicit:
 
 
 def _solved(weights: Array, lead: float, known: Array) -> Array:
-    return dgtsv(weights[0, 1:], weights[2] - lead, weights[1, :-1], -known - weights[3])[3]
+    """v for one choice at each node."""
+    below, above, centre, reward = weights
+    *_, values, _ = dgtsv(below[1:], centre - lead, above[:-1], -known - reward)
+    return values

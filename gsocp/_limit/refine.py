@@ -5,7 +5,7 @@ from itertools import count
 
 import numpy as np
 
-from gsocp._core.errors import Array, GsocpError
+from gsocp._core.errors import Array, Flags, GsocpError
 from gsocp._core.scheme import Function
 
 from .budget import LONGEST_RUN, Budget, OutOfTime
@@ -101,7 +101,7 @@ class Refinement:
     def _ladder(self) -> Iterator[int]:
         for level in count():
             if self._method.half_levels and level > 1:
-                yield 3 * 2**level // 4
+                yield _half_level_below(2**level)
             yield 2**level
 
     @property
@@ -123,25 +123,31 @@ class Refinement:
         noise = self._rounding(values[-1]) + NEGLIGIBLE * self._tolerance
         found = judge(values, np.array(self._parts, float), self._method.expected, noise)
         error = found.error
-        if self._checked is not None:
-            levels = self._levels[-self._checked.size - 1 :]
-            gaps = np.array([by_parts[3 * n // 4] - by_parts[n] for n in levels])
-            (gap,) = without(self._checked, gaps, levels)
-            error = np.maximum(error, 2 * abs(gap).max(axis=0))  # both may err on the same side
+        if self._checked is not None:  # twice, as both may err on the same side
+            error = np.maximum(error, 2 * self._gap(self._checked, by_parts))
         value = found.value.clip(*self.finest.bounds)
-        if len(values) >= FEWEST_RUNS:  # runs that blow up have no value to show
-            changes = abs(np.diff(values[:, 0], axis=0))
-            first_size = changes[0] + abs(values[0, 0]) + self._tolerance
-            exploding = NEGLIGIBLE * changes[-1] > first_size
-            value = np.where(exploding & np.isinf(error), np.nan, value)
+        if len(values) >= FEWEST_RUNS:
+            value = np.where(np.isinf(error) & self._blows_up(values[:, 0]), np.nan, value)
         return found._replace(value=value, error=error + self.finest.unseen(x))
+
+    def _gap(self, orders: Array, by_parts: dict[int, Array]) -> Array:
+        """Between the limit from the last levels, and that from the half levels below them."""
+        levels = self._levels[-orders.size - 1 :]
+        gaps = np.array([by_parts[_half_level_below(n)] - by_parts[n] for n in levels])
+        (gap,) = without(orders, gaps, levels)
+        return abs(gap).max(axis=0)
+
+    def _blows_up(self, values: Array) -> Flags:
+        """Whether the last change dwarfs the first runs, so that there is no value to show."""
+        changes = abs(np.diff(values, axis=0))
+        return NEGLIGIBLE * changes[-1] > changes[0] + abs(values[0]) + self._tolerance
 
     def _cross_check(self) -> None:
         """Agreement alone is no evidence, since each level has the nodes and times of the last."""
         if self.limit.steady or self._checked is not None:
             return
         orders = self.limit.orders[self.limit.orders < np.inf]
-        for parts in (3 * self._levels[-orders.size - 1 :] // 4).tolist():
+        for parts in map(_half_level_below, self._levels[-orders.size - 1 :].tolist()):
             if parts not in self._initials:
                 self._run(parts)
         self._checked = orders
@@ -175,6 +181,10 @@ class Refinement:
 
     def _with_neighbours(self, x: Array) -> Array:
         return np.concatenate([x[:, None], self._method.neighbours(x)], axis=1)
+
+
+def _half_level_below(parts: int) -> int:
+    return 3 * parts // 4
 
 
 def _read(function: Function, probes: Array) -> Array:

@@ -69,17 +69,7 @@ class SchemeMethod:
         self._jumping = {one.name for one in survey.breaks if one.jumps}
         self._jumping |= {"terminal"} if survey.ramps or "stopping" in self._jumping else set()
         first = self._first_layout(min(max_steps or _MOST_FIRST_STEPS, _MOST_FIRST_STEPS))
-        self._step, m = first.step, self._model.dimension
-        self._spacing = np.full(m, _SPACING[m - 1] / np.sqrt(self._base))
-        # A state with no noise keeps its kinks sharp. A continuum leaves no work to spare.
-        silent = ~survey.reach.readings.at_start.variance.any(axis=(1, 2, 3))
-        if m == 2 and not survey.equation.continuum:
-            self._spacing[silent] /= 2.5
-        if m > 1:  # controls can make the reach too wide for that spacing
-            ends = zip(survey.coordinates, survey.reach.box(self._deviations).T, strict=True)
-            spans = np.array([np.ptp(coordinate.of(box)) for coordinate, box in ends])
-            most = (11 if survey.equation.continuum else 22) if m == 2 else 2.5
-            self._spacing = np.maximum(self._spacing, spans / (most * np.sqrt(self._base)))
+        self._step, self._spacing = first.step, self._first_spacing()
         self._spacing /= first.steepness(self._mesh(first, 0, 1.0))
         self._nodes = self._mesh(first, 0, 1.0).nodes.shape[1]
         self.expected = self._expected()
@@ -177,6 +167,24 @@ class SchemeMethod:
                 if 2 * self._base > most:
                     raise
             self._base *= 2
+
+    def _first_spacing(self) -> Array:
+        """Along each axis, in the survey's coordinate."""
+        survey, m, root = self._survey, self._model.dimension, np.sqrt(self._base)
+        spacing = np.full(m, _SPACING[m - 1] / root)
+        if m == 1:
+            return spacing
+        most_cells = 2.5  # along an axis, over √N
+        if m == 2 and survey.equation.continuum:  # its search leaves no work to spare
+            most_cells = 11
+        elif m == 2:
+            most_cells = 22
+            silent = ~survey.reach.readings.at_start.variance.any(axis=(1, 2, 3))
+            spacing[silent] /= 2.5  # a state with no noise keeps its kinks sharp
+        # Controls can make the reach too wide for that spacing.
+        ends = zip(survey.coordinates, survey.reach.box(self._deviations).T, strict=True)
+        spans = np.array([np.ptp(coordinate.of(box)) for coordinate, box in ends])
+        return np.maximum(spacing, spans / (most_cells * root))
 
     def _follows_the_drift(self) -> bool:
         """Whether twice the first steps see half the rise and fall of the coefficients en route."""
